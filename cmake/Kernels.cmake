@@ -14,12 +14,12 @@ endfunction()
 
 file(GLOB cpu_sources CONFIGURE_DEPENDS kernels/cpu/*.c)
 list(FILTER cpu_sources EXCLUDE REGEX "loops\\.c$")
-add_library(synge_cpu OBJECT kernels/backend.c ${cpu_sources})
+add_library(synge_cpu OBJECT kernels/backend.c kernels/lanes/tally.c ${cpu_sources})
 target_link_libraries(synge_cpu PUBLIC synge_options OpenMP::OpenMP_C)
 
 function(synge_instruction_set isa lanes extension)
   if(isa IN_LIST SYNGE_ISAS)
-    synge_shapes(files ${isa} ${extension} cpu/loops.c "#define ISA ${isa}\n#define LANES ${lanes}\n")
+    synge_shapes(files ${isa} ${extension} cpu/dg_loops.c "#define ISA ${isa}\n#define LANES ${lanes}\n")
     target_sources(synge_cpu PRIVATE ${files})
     if(NOT SYNGE_SANITIZE)
       set(ARGN -O2 ${ARGN}) # the loops that matter are unrolled by hand
@@ -64,7 +64,7 @@ list(GET architectures 0 oldest)
 list(JOIN architectures " sm_" architecture_names)
 list(JOIN architectures ",sm_" codes)
 
-synge_shapes(cuda_shapes cuda cu cuda/launches.cu "")
+synge_shapes(cuda_shapes cuda cu cuda/dg_launches.cu "")
 add_library(synge_cuda OBJECT ${cuda_shapes} ${cuda_sources})
 set_target_properties(synge_cuda PROPERTIES CUDA_STANDARD 17 CUDA_RUNTIME_LIBRARY Static
                                             CUDA_ARCHITECTURES OFF)

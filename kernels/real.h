@@ -28,10 +28,10 @@
 #endif
 
 #if LANES > 1
-#include "cpu/vector.h"
+#include "lanes/vector.h"
 #else
 #ifdef SYNGE_COUNTING
-#include "cpu/counted.h"
+#include "lanes/counted.h"
 #else
 typedef double real;
 INLINE real read_real(const double *p) { return *p; }

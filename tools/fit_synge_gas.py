@@ -1,4 +1,4 @@
-"""Print the rational fits of kernels/synge_gas.h and their errors. Needs mpmath."""
+"""Print the rational fits of kernels/physics/synge_gas.h and their errors. Needs mpmath."""
 
 from collections.abc import Callable
 

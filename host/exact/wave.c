@@ -1,6 +1,6 @@
 #include "exact/wave.h"
 
-#include "eos.h"
+#include "physics/eos.h"
 #include "scheme/gas.h"
 
 #define PANEL 0.25

@@ -1,6 +1,6 @@
 #include "scheme/gas.h"
 
-#include "eos.h"
+#include "physics/eos.h"
 
 /* Squares of conserved variables, and their quotients, must stay within range. */
 #define LEAST_VALUE 1e-60

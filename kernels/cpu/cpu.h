@@ -1,6 +1,6 @@
 /* The parts of the CPU back end. */
-#ifndef SYNGE_CPU_H
-#define SYNGE_CPU_H
+#ifndef SYNGE_CPU_CPU_H
+#define SYNGE_CPU_CPU_H
 
 #include "backend.h"
 #include "cpu/loops.h"

@@ -1,5 +1,5 @@
 /* Diagnostics and samples on the CPU. */
-#include "observe.h"
+#include "grid/observe.h"
 
 #include "cpu/cpu.h"
 

@@ -8,7 +8,7 @@
 #define SYNGE_CPU_QUIET_H
 
 #include "cpu/loops.h"
-#include "update.h"
+#include "dg/update.h"
 
 enum { QUIET_STEPS = 3 };
 

@@ -1,7 +1,7 @@
 /* Shares a stage out among the threads. No result depends on who does what. */
 #include "cpu/cpu.h"
-#include "cpu/tally.h"
-#include "team.h"
+#include "lanes/tally.h"
+#include "grid/team.h"
 
 #ifdef __x86_64__
 #include <xmmintrin.h>

@@ -1,7 +1,7 @@
 /* Diagnostics and samples on the GPU. Both borrow problem.flux, which is idle between stages. */
 #include "cuda/blas.h"
 
-#include "observe.h"
+#include "grid/observe.h"
 
 extern __shared__ double shared_memory[];
 

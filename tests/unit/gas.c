@@ -1,7 +1,7 @@
 /* The pointwise physics, against the paper's formulas in extended precision. */
 #include <float.h>
 
-#include "recovery.h"
+#include "physics/recovery.h"
 #include "scheme/gas.h"
 #include "scheme/legendre.h"
 #include "support.h"

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "recovery.h"
+#include "physics/recovery.h"
 #include "scheme/cfl.h"
 #include "scheme/gas.h"
 #include "scheme/legendre.h"

@@ -1,10 +1,10 @@
 /* One pass over a set of nodes: recovers their pressures, and finds how far the cell must be scaled
  * towards its mean. Most of a step's time goes here. */
-#ifndef SYNGE_INSPECTION_H
-#define SYNGE_INSPECTION_H
+#ifndef SYNGE_DG_INSPECTION_H
+#define SYNGE_DG_INSPECTION_H
 
-#include "recovery.h"
-#include "workspace.h"
+#include "physics/recovery.h"
+#include "dg/workspace.h"
 
 /* The round-off of the entropy screen; without it uniform flow on the bound would fail it. */
 #define SCREEN_SLACK 0x1p-46

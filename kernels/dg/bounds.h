@@ -1,10 +1,10 @@
 /* Estimates of the local entropy bound: what a cell tells its neighbours, and what it makes of
  * what they tell it. */
-#ifndef SYNGE_BOUNDS_H
-#define SYNGE_BOUNDS_H
+#ifndef SYNGE_DG_BOUNDS_H
+#define SYNGE_DG_BOUNDS_H
 
-#include "basis.h"
-#include "team.h"
+#include "dg/basis.h"
+#include "grid/team.h"
 
 INLINE bool bound_is_local(int64_t bound) { return bound > BOUND_GLOBAL; }
 

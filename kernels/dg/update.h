@@ -1,9 +1,9 @@
 /* One stage of one group of cells: volume integral, update, limiter. */
-#ifndef SYNGE_UPDATE_H
-#define SYNGE_UPDATE_H
+#ifndef SYNGE_DG_UPDATE_H
+#define SYNGE_DG_UPDATE_H
 
-#include "flux.h"
-#include "limiter.h"
+#include "dg/faces.h"
+#include "dg/limiter.h"
 
 INLINE void load_modes(real c[MODES], const double *modes, int v) {
   UNROLL for (int m = 0; m < MODES; ++m) { c[m] = load(modes + PLANE(v * MODES + m)); }

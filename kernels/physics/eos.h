@@ -1,10 +1,10 @@
 /* The equations of state, as functions of θ = p/ρ. */
-#ifndef SYNGE_EOS_H
-#define SYNGE_EOS_H
+#ifndef SYNGE_PHYSICS_EOS_H
+#define SYNGE_PHYSICS_EOS_H
 
 #include "layout.h"
 #include "real.h"
-#include "synge_gas.h"
+#include "physics/synge_gas.h"
 
 struct enthalpy {
   real heat;  /* (h − 1)/θ, free of cancellation in cold gas */

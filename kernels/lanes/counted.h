@@ -1,9 +1,9 @@
 /* A scalar `real` that counts, in C++ for the sake of its operators. It also counts the few
  * operations that a compiler would drop or share, so its figures are upper bounds. */
-#ifndef SYNGE_CPU_COUNTED_H
-#define SYNGE_CPU_COUNTED_H
+#ifndef SYNGE_LANES_COUNTED_H
+#define SYNGE_LANES_COUNTED_H
 
-#include "cpu/tally.h"
+#include "lanes/tally.h"
 
 struct real {
   double value;

@@ -1,49 +1,35 @@
-/* The Lax-Friedrichs flux through faces. */
-#ifndef SYNGE_FLUX_H
-#define SYNGE_FLUX_H
+/* The flux through the faces between elements. */
+#ifndef SYNGE_DG_FACES_H
+#define SYNGE_DG_FACES_H
 
-#include "damping.h"
-#include "team.h"
+#include "dg/damping.h"
+#include "grid/team.h"
+#include "physics/flux.h"
 
 struct trace {
   real u[VARIABLES][FACE_NODES];
   real p[FACE_NODES];
 };
 
-/* The modes of the flux along direction d between two traces.
- *
- * The flux is F⁺(low) + F⁻(high) with 2F± = (v ± 1)U + p·(0, n, v). Written so, each half keeps the
- * proportions of its U. The usual (F + F − ΔU)/2 would bury the thermal energy of a thin cell
- * under the round-off of a dense, fast neighbour. Equal states take F itself, as the volume does,
- * so that uniform flow stays uniform to the bit. */
+INLINE struct facing trace_node(const struct trace *trace, int n, int d) {
+  struct facing node;
+  UNROLL for (int v = 0; v < VARIABLES; ++v) { node.u[v] = trace->u[v][n]; }
+  node.p = trace->p[n];
+  node.v = normal_velocity(node.u, node.p, d);
+  return node;
+}
+
+/* The modes of the flux along direction d between two traces. */
 INLINE void face_flux(const struct trace *low, const struct trace *high, int d,
                       real modes[VARIABLES][MAX_DEGREE + 1]) {
   real flux[VARIABLES][FACE_NODES];
   UNROLL for (int n = 0; n < FACE_NODES; ++n) {
-    const real p_low = low->p[n], p_high = high->p[n];
-    const real v_low = low->u[MOMENTUM + d][n] * (1.0 / (low->u[ENERGY][n] + p_low));
-    const real v_high = high->u[MOMENTUM + d][n] * (1.0 / (high->u[ENERGY][n] + p_high));
-    const real forward = scaled(v_low, 0.5, splat(0.5)),
-               backward = scaled(v_high, 0.5, splat(-0.5));
-    mask same = equal(p_low, p_high);
-    UNROLL for (int v = 0; v < VARIABLES; ++v) {
-      same = both(same, equal(low->u[v][n], high->u[v][n]));
-    }
-    UNROLL for (int v = 0; v < VARIABLES; ++v) {
-      real split = forward * low->u[v][n] + backward * high->u[v][n], exact;
-      if (v == ENERGY) {
-        split = scaled(p_low * v_low + p_high * v_high, 0.5, split);
-        exact = low->u[MOMENTUM + d][n];
-      } else if (v == MOMENTUM + d) {
-        split = scaled(p_low + p_high, 0.5, split);
-        exact = fused(low->u[v][n], v_low, p_low);
-      } else {
-        exact = low->u[v][n] * v_low;
-      }
-      flux[v][n] = choose(same, exact, split);
-    }
+    const struct facing behind = trace_node(low, n, d), ahead = trace_node(high, n, d);
+    real at_node[VARIABLES];
+    lax_friedrichs(&behind, &ahead, d, at_node);
+    UNROLL for (int v = 0; v < VARIABLES; ++v) { flux[v][n] = at_node[v]; }
   }
-  UNROLL for (int v = 0; v < VARIABLES; ++v) { project_across(flux[v], modes[v]); }
+UNROLL for (int v = 0; v < VARIABLES; ++v) { project_across(flux[v], modes[v]); }
 }
 
 #define FLUX_PLANE(d, variable, mode) PLANE((d)*FACE_PLANES + (variable)*FACE_NODES + (mode))

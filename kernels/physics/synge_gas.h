@@ -1,7 +1,7 @@
 /* The exact relativistic gas, h = K₃(1/θ)/K₂(1/θ), as rational functions of θ with positive
  * coefficients, good to 2e-13 for every θ. tools/fit_synge_gas.py prints them. */
-#ifndef SYNGE_SYNGE_GAS_H
-#define SYNGE_SYNGE_GAS_H
+#ifndef SYNGE_PHYSICS_SYNGE_GAS_H
+#define SYNGE_PHYSICS_SYNGE_GAS_H
 
 #include "real.h"
 

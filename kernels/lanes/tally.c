@@ -1,4 +1,4 @@
-#include "cpu/tally.h"
+#include "lanes/tally.h"
 
 #include <stdlib.h>
 

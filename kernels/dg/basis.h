@@ -3,8 +3,8 @@
  * Mirrored nodes are made together from the even and the odd modes, and x and y terms meet only
  * in commutative pairs: a mirrored or transposed cell gives the mirrored or transposed bits.
  * Projections work on differences, so a constant has no higher modes at all. */
-#ifndef SYNGE_BASIS_H
-#define SYNGE_BASIS_H
+#ifndef SYNGE_DG_BASIS_H
+#define SYNGE_DG_BASIS_H
 
 #include "layout.h"
 #include "real.h"

@@ -9,10 +9,10 @@
  *     RC, Synge  t = θ.
  * Every residual is increasing and convex, and none subtracts 1 from h, so cold gas loses nothing
  * beyond the error that Q inherits from E: about ε·E/q. A step stays within [t/2, 2t], so t > 0. */
-#ifndef SYNGE_RECOVERY_H
-#define SYNGE_RECOVERY_H
+#ifndef SYNGE_PHYSICS_RECOVERY_H
+#define SYNGE_PHYSICS_RECOVERY_H
 
-#include "eos.h"
+#include "physics/eos.h"
 
 enum { MAX_CORRECTIONS = 60 };
 

@@ -1,9 +1,9 @@
 /* Pointwise work behind snapshots and diagnostics. It runs rarely, so it is scalar everywhere. */
-#ifndef SYNGE_OBSERVE_H
-#define SYNGE_OBSERVE_H
+#ifndef SYNGE_GRID_OBSERVE_H
+#define SYNGE_GRID_OBSERVE_H
 
-#include "recovery.h"
-#include "team.h"
+#include "physics/recovery.h"
+#include "grid/team.h"
 
 INLINE void load_mean(const struct grid *grid, const double *modes, int64_t cell,
                       real mean[VARIABLES]) {

@@ -3,11 +3,11 @@
  *
  * Most cells need nothing, so one pass recovers the pressures and checks all three conditions;
  * only a group in which some cell fails goes round again. */
-#ifndef SYNGE_LIMITER_H
-#define SYNGE_LIMITER_H
+#ifndef SYNGE_DG_LIMITER_H
+#define SYNGE_DG_LIMITER_H
 
-#include "bounds.h"
-#include "inspection.h"
+#include "dg/bounds.h"
+#include "dg/inspection.h"
 
 /* D and q stay above this share of the mean's D and E. */
 #define LIMITER_MARGIN 1e-13

@@ -1,11 +1,11 @@
 /* The sides of a block: the flux through them, the summaries beyond them, and what a neighbouring
  * block is sent. Here the lanes run along the side. */
-#ifndef SYNGE_BOUNDARY_H
-#define SYNGE_BOUNDARY_H
+#ifndef SYNGE_DG_BOUNDARY_H
+#define SYNGE_DG_BOUNDARY_H
 
-#include "bounds.h"
-#include "flux.h"
-#include "recovery.h"
+#include "dg/bounds.h"
+#include "dg/faces.h"
+#include "physics/recovery.h"
 
 /* Some cells along one side. */
 struct rim {

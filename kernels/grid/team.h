@@ -1,8 +1,8 @@
 /* A team works on one group of cells through a shared workspace. On the GPU it is a block:
  * threadIdx.x picks the cell, and threadIdx.y shares out the variables and nodes, which keeps a
  * thread's registers few. On the CPU it is one thread, and the group is one vector. */
-#ifndef SYNGE_TEAM_H
-#define SYNGE_TEAM_H
+#ifndef SYNGE_GRID_TEAM_H
+#define SYNGE_GRID_TEAM_H
 
 #include "layout.h"
 #include "real.h"

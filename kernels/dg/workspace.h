@@ -1,10 +1,10 @@
 /* What a team shares while it advances a group of cells: shared memory on the GPU, where its size
  * decides the occupancy, and the stack on the CPU. */
-#ifndef SYNGE_WORKSPACE_H
-#define SYNGE_WORKSPACE_H
+#ifndef SYNGE_DG_WORKSPACE_H
+#define SYNGE_DG_WORKSPACE_H
 
-#include "basis.h"
-#include "team.h"
+#include "dg/basis.h"
+#include "grid/team.h"
 
 /* The limiter's nodes, which pass through the workspace one set at a time. In 1D the first
  * two are too short to keep a CPU busy, so they go together as SET_LINE if they share their bound.

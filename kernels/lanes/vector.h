@@ -1,6 +1,6 @@
 /* `real` as a GCC vector of LANES cells; real.h says what each operation means. */
-#ifndef SYNGE_CPU_VECTOR_H
-#define SYNGE_CPU_VECTOR_H
+#ifndef SYNGE_LANES_VECTOR_H
+#define SYNGE_LANES_VECTOR_H
 
 typedef double real __attribute__((vector_size(8 * LANES)));
 typedef int64_t integer __attribute__((vector_size(8 * LANES)));

@@ -1,8 +1,8 @@
 /* The build defines ISA, LANES, DIMENSIONS and DEGREE. */
 #include "cpu/loops.h"
 
-#include "audit.h"
-#include "boundary.h"
+#include "dg/audit.h"
+#include "dg/boundary.h"
 #include "cpu/quiet.h"
 
 static void boundary(const struct problem *problem, const struct state *state, int side,

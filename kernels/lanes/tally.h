@@ -1,6 +1,6 @@
 /* Counts the work of the kernels for run.isa = counting, which runs on the calling thread. */
-#ifndef SYNGE_CPU_TALLY_H
-#define SYNGE_CPU_TALLY_H
+#ifndef SYNGE_LANES_TALLY_H
+#define SYNGE_LANES_TALLY_H
 
 #include "base/error.h"
 

@@ -1,8 +1,8 @@
 /* scheme.audit: checks a stage's stored result afresh, with none of the limiter's short cuts. */
-#ifndef SYNGE_AUDIT_H
-#define SYNGE_AUDIT_H
+#ifndef SYNGE_DG_AUDIT_H
+#define SYNGE_DG_AUDIT_H
 
-#include "update.h"
+#include "dg/update.h"
 
 /* Keeps each cell's least margin; a NaN counts as the worst. */
 INLINE real worse(real margin, real worst) {

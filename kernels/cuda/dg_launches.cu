@@ -1,8 +1,8 @@
 /* The stepping kernels. The build defines DIMENSIONS and DEGREE. */
 #include "cuda/device.h"
 
-#include "audit.h"
-#include "boundary.h"
+#include "dg/audit.h"
+#include "dg/boundary.h"
 
 extern __shared__ double shared_memory[];
 

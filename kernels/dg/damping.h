@@ -7,10 +7,10 @@
  * constants were fitted to the error and the total variation of shock tubes, most of them random,
  * and to the error on 2D Riemann problem II.
  */
-#ifndef SYNGE_DAMPING_H
-#define SYNGE_DAMPING_H
+#ifndef SYNGE_DG_DAMPING_H
+#define SYNGE_DG_DAMPING_H
 
-#include "basis.h"
+#include "dg/basis.h"
 
 /* The mean size of a jump along a face, over the mean of both sides together. */
 INLINE real relative_jump(const real low[FACE_NODES], const real high[FACE_NODES]) {
