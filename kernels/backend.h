@@ -21,6 +21,15 @@ static inline int64_t flux_size(const struct grid *grid) {
   return MAX(grid->count * planes, (int64_t)GPU_TILE * VARIABLES * MAX_SAMPLES * MAX_SAMPLES);
 }
 
+static inline int64_t region_cells(const struct region *region) {
+  return (region->end[0] - region->first[0]) * (region->end[1] - region->first[1]);
+}
+
+static inline int edge_planes(const struct problem *problem) {
+  return (int)EDGE_KIND(FACE_NODES_OF(problem->grid.dimensions, problem->grid.degree),
+                        problem->summaries);
+}
+
 /* With neighbouring blocks, a stage comes in parts, so that messages travel during the last. */
 enum part {
   PART_PACK = 1,  /* last: fill the halo sides' `inside` from stage.out */

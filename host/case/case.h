@@ -4,6 +4,8 @@
 
 #include "backend.h"
 #include "base/arena.h"
+#include "scheme/gas.h"
+#include "scheme/scheme.h"
 
 /* The limits that docs/case-file.md states. */
 enum { MAX_FILE_BYTES = 1 << 20, MAX_EXPRESSION = 4096, MAX_DEFINES = 200, MAX_SNAPSHOTS = 10000 };
@@ -11,8 +13,6 @@ enum { MAX_FILE_BYTES = 1 << 20, MAX_EXPRESSION = 4096, MAX_DEFINES = 200, MAX_S
 #define MAX_CELLS 1e12
 #define MAX_STEPS 1e15
 
-enum { STATE_RHO, STATE_VX, STATE_VY, STATE_P, STATE_SIZE };
-enum { STEPPER_MULTISTEP, STEPPER_RK3 };
 enum { INITIAL_RIEMANN, INITIAL_QUADRANTS, INITIAL_FORMULA, INITIAL_FILE, INITIAL_CALLBACK };
 enum { BACKEND_AUTO, BACKEND_CPU, BACKEND_CUDA };
 enum { PICTURE_DENSITY, PICTURE_SCHLIEREN, PICTURE_CONTOURS, PICTURE_NONE };
@@ -53,8 +53,8 @@ struct synge_case {
 
   struct gas gas;
 
-  int degree, bound, stepper;
-  double relax, damping, cfl, dt;
+  struct scheme scheme;
+  double cfl, dt;
   bool audit;
 
   double end;
@@ -85,6 +85,20 @@ struct synge_case {
 };
 
 synge_case *case_retain(synge_case *setup);
+
+static inline int coefficient_count(const synge_case *setup) {
+  return VARIABLES * MODES_OF(setup->dimensions, setup->scheme.degree);
+}
+
+/* Points in a cell that has `count` along each direction. */
+static inline int points_in_cell(const synge_case *setup, int count) {
+  return setup->dimensions == 1 ? count : count * count;
+}
+
+/* 1/Δx + 1/Δy */
+static inline double crossing_rate(const synge_case *setup) {
+  return 1 / setup->spacing[0] + (setup->dimensions > 1 ? 1 / setup->spacing[1] : 0);
+}
 
 /* Whether a comes before b by more than the rounding of typed times. */
 static inline bool time_before(double a, double b) { return a < b - 1e-14 * b; }

@@ -23,6 +23,12 @@ void complain(struct reader *reader, const struct entry *entry, const char *form
   reader->complaints[n] = complaint;
 }
 
+const char *suggestion(struct reader *reader, const char *typed, const char *words) {
+  return reader->complaint_count < MAX_COMPLAINTS
+             ? did_you_mean(&reader->setup->arena, typed, words)
+             : "";
+}
+
 synge_status report_complaints(struct reader *reader, synge_error *error) {
   if (reader->complaint_count == 0) {
     return SYNGE_OK;

@@ -19,47 +19,6 @@ static const struct {
     {"run", "backend device threads isa skip_quiet graphs profile wall_limit checkpoint_every"},
 };
 
-enum { LONGEST_NAME = 60 };
-
-/* Edits from one word to the other, with a swap of neighbours as one. */
-static int distance(const char *a, int a_size, const char *b, int b_size) {
-  int cost[LONGEST_NAME + 1][LONGEST_NAME + 1] = {{0}};
-  for (int i = 0; i <= a_size; ++i) {
-    for (int j = 0; j <= b_size; ++j) {
-      int best = i + j;
-      if (i > 0 && j > 0) {
-        best = MIN(MIN(cost[i - 1][j], cost[i][j - 1]) + 1,
-                   cost[i - 1][j - 1] + (a[i - 1] != b[j - 1]));
-      }
-      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
-        best = MIN(best, cost[i - 2][j - 2] + 1);
-      }
-      cost[i][j] = best;
-    }
-  }
-  return cost[a_size][b_size];
-}
-
-const char *did_you_mean(struct reader *reader, const char *typed, const char *words) {
-  if (reader->complaint_count >= MAX_COMPLAINTS) {
-    return "";
-  }
-  const int size = (int)MIN(strlen(typed), (size_t)LONGEST_NAME);
-  const char *best = NULL;
-  int least = MIN(size, 2 + size / 4);
-  for (const char *word = words; *word; word += strspn(word, " ")) {
-    const int length = (int)strcspn(word, " "), edits = distance(typed, size, word, length);
-    if (edits < least) {
-      least = edits;
-      best = word;
-    }
-    word += length;
-  }
-  struct arena *arena = &reader->setup->arena;
-  return best ? arena_format(arena, "did you mean '%.*s'?", (int)strcspn(best, " "), best)
-              : arena_format(arena, "use one of: %s", words);
-}
-
 static bool listed(const char *word, const char *words) { return word_index(word, words) >= 0; }
 
 static bool known_key(struct reader *reader, const struct entry *entry) {
@@ -73,11 +32,11 @@ static bool known_key(struct reader *reader, const struct entry *entry) {
   }
   if (!keys && *entry->section) {
     complain(reader, entry, "unknown section [%s]; %s", entry->section,
-             did_you_mean(reader, entry->section, sections));
+             suggestion(reader, entry->section, sections));
   } else if (home) {
     complain(reader, entry, "unknown key here; did you mean %s.%s?", home, entry->key);
   } else if (keys) {
-    complain(reader, entry, "unknown key; %s", did_you_mean(reader, entry->key, keys));
+    complain(reader, entry, "unknown key; %s", suggestion(reader, entry->key, keys));
   } else {
     complain(reader, entry, "unknown key, outside any section");
   }

@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "case/case.h"
+#include "case/words.h"
 
 struct entry {
   const char *section, *key, *value;
@@ -38,12 +39,12 @@ void plain_characters(const char *value, size_t size, struct text *plain);
 /* entries.c: fills `entries`, complaining of syntax and of unknown and duplicate keys. */
 void read_entries(struct reader *reader, const char *text, const char *const *overrides,
                   int override_count);
-/* The word among `words` (separated by spaces) that `typed` may be a slip of, as a question. */
-const char *did_you_mean(struct reader *reader, const char *typed, const char *words);
 
 /* complaints.c: `entry` may be null. */
 void complain(struct reader *reader, const struct entry *entry, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
+/* did_you_mean, unless there are too many complaints for anybody to read it. */
+const char *suggestion(struct reader *reader, const char *typed, const char *words);
 synge_status report_complaints(struct reader *reader, synge_error *error);
 
 /* lists.c */
@@ -77,7 +78,6 @@ bool read_numbers(struct reader *reader, const struct entry *entry, const char *
                   bool tight_commas, double *values);
 bool read_formula(struct reader *reader, const struct entry *entry, unsigned allowed,
                   struct definition *result);
-int word_index(const char *word, const char *words); /* or −1 */
 int parse_word(struct reader *reader, const struct entry *entry, const char *word,
                const char *words);
 int read_word(struct reader *reader, const char *key, const char *words, int fallback);

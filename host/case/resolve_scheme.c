@@ -144,7 +144,9 @@ static const struct entry *resolve_step(struct reader *reader, const struct entr
   if (dt && cfl && dt->overrides == cfl->overrides && !is_auto(reader, cfl)) {
     complain(reader, dt, "time.dt and scheme.cfl both set the step; keep one");
   }
-  setup->cfl = automatic_cfl(setup);
+  setup->scheme.anisotropy =
+      setup->dimensions == 1 ? 1 : (1 / setup->spacing[0] - 1 / setup->spacing[1]) / rate;
+  setup->cfl = automatic_cfl(&setup->scheme);
   setup->dt = setup->cfl / rate;
   if (dt && !(cfl && cfl->overrides && !dt->overrides)) {
     struct definition step;
@@ -168,20 +170,20 @@ void resolve_scheme_and_time(struct reader *reader, bool mesh_known) {
   const struct entry *dt = take(reader, "dt");
   begin_section(reader, "scheme", true);
   const int before = reader->complaint_count;
-  setup->degree = (int)read_integer(reader, "degree", 0, MAX_DEGREE, MAX_DEGREE);
-  setup->stepper = read_word(reader, "stepper", "multistep rk3", STEPPER_MULTISTEP);
+  setup->scheme.degree = (int)read_integer(reader, "degree", 0, MAX_DEGREE, MAX_DEGREE);
+  setup->scheme.stepper = read_word(reader, "stepper", "multistep rk3", STEPPER_MULTISTEP);
   const bool limit_known = mesh_known && reader->complaint_count == before;
-  setup->bound = read_word(reader, "entropy", "none global li cjk new1 new2", BOUND_GLOBAL);
-  setup->relax = read_amount(reader, "relax", pow(cells_on_longer_side(setup), -1.5));
-  setup->damping = read_amount(reader, "damping", 1);
+  setup->scheme.bound = read_word(reader, "entropy", "none global li cjk new1 new2", BOUND_GLOBAL);
+  setup->scheme.relax = read_amount(reader, "relax", pow(cells_on_longer_side(setup), -1.5));
+  setup->scheme.damping = read_amount(reader, "damping", 1);
   const struct entry *step = resolve_step(reader, take(reader, "cfl"), dt);
-  if (limit_known && !(setup->cfl > 0 && setup->cfl <= stable_cfl(setup))) {
+  if (limit_known && !(setup->cfl > 0 && setup->cfl <= stable_cfl(&setup->scheme))) {
     complain(
         reader, step,
         setup->cfl > 0
             ? "cfl = %.4g is unstable: the limit for this degree, stepper and cell shape is %.4g"
             : "the step must be positive, but gives cfl = %g (up to %.4g is stable)",
-        setup->cfl, stable_cfl(setup));
+        setup->cfl, stable_cfl(&setup->scheme));
   }
   if (!step || step != dt) {
     emit_numbers(reader, "cfl", &setup->cfl, 1);

@@ -149,22 +149,11 @@ bool read_formula(struct reader *reader, const struct entry *entry, unsigned all
   return good;
 }
 
-int word_index(const char *word, const char *words) {
-  for (int index = 0; *words; ++index) {
-    const size_t length = strcspn(words, " ");
-    if (length == strlen(word) && strncmp(word, words, length) == 0) {
-      return index;
-    }
-    words += length + strspn(words + length, " ");
-  }
-  return -1;
-}
-
 int parse_word(struct reader *reader, const struct entry *entry, const char *word,
                const char *words) {
   const int index = word_index(word, words);
   if (index < 0) {
-    complain(reader, entry, "unknown value '%.60s'; %s", word, did_you_mean(reader, word, words));
+    complain(reader, entry, "unknown value '%.60s'; %s", word, suggestion(reader, word, words));
   }
   return index;
 }

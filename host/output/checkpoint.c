@@ -2,39 +2,7 @@
 
 #include <string.h>
 
-#include "output/hdf.h"
-
-/* An array of the solver, stored as [ny][nx][planes]. */
-struct array {
-  char name[16];
-  double *memory;
-  int planes;
-};
-
-enum { MAX_ARRAYS = 3 + 2 * LEVELS };
-
-/* Pressures and summaries are left out: they follow from the modes. */
-static int list_arrays(const synge_solver *solver, struct array arrays[MAX_ARRAYS]) {
-  const int coefficients = coefficient_count(solver->setup);
-  int count = 0;
-  arrays[count++] = (struct array){"modes", solver->main.modes, coefficients};
-  arrays[count++] = (struct array){"limited", solver->main.limited, 1};
-  for (int level = 0; level < MIN(solver->step, LEVELS); ++level) {
-    if (solver->history[level]) {
-      arrays[count] = (struct array){"", solver->history[level], coefficients};
-      plain_format(arrays[count++].name, sizeof arrays->name, "level_%d", level);
-    }
-    if (solver->estimate[level]) {
-      arrays[count] = (struct array){"", solver->estimate[level], 1};
-      plain_format(arrays[count++].name, sizeof arrays->name, "estimate_%d", level);
-    }
-  }
-  if (solver->problem.bound == BOUND_LI) {
-    arrays[count++] = (struct array){
-        "earlier", solver->main.summary + SUMMARY_EARLIER * solver->problem.grid.count, 1};
-  }
-  return count;
-}
+#include "hdf/hdf.h"
 
 static uint64_t scramble(uint64_t x) {
   x = (x ^ x >> 32) * 0x9e3779b97f4a7c15U;
@@ -125,7 +93,7 @@ static void write_contents(struct hdf *hdf, synge_solver *solver, const struct r
   uint64_t checksum =
       solver->ranks.rank == 0 ? hash_small_things(solver, record, setup->text, margins) : 0;
   struct array arrays[MAX_ARRAYS];
-  for (int n = 0, count = list_arrays(solver, arrays); n < count; ++n) {
+  for (int n = 0, count = solver_arrays(solver, arrays); n < count; ++n) {
     const int64_t shape[] = {setup->cells[1], setup->cells[0], arrays[n].planes};
     hdf_define(hdf, arrays[n].name, COUNT_OF(shape), shape);
     checksum += move_array(hdf, solver, &arrays[n], chunks, true);
@@ -135,15 +103,12 @@ static void write_contents(struct hdf *hdf, synge_solver *solver, const struct r
   hdf_put_integer(hdf, "checksum", (int64_t)checksum);
 }
 
-synge_status checkpoint_write(synge_solver *solver, const struct record *record, const char *path,
+synge_status checkpoint_write(synge_solver *solver, const struct record *record,
+                              const double margins[AUDIT_PLANES], const char *path,
                               synge_error *error) {
-  synge_diagnostics now = {0};
-  TRY(solver->setup->audit ? synge_solver_diagnose(solver, &now, error) : SYNGE_OK);
-  const double audited[AUDIT_PLANES] = {now.density_margin, now.energy_margin,
-                                        now.node_entropy_margin, now.mean_entropy_margin};
   struct array arrays[MAX_ARRAYS];
   int64_t doubles = record->history.rows * HISTORY_COLUMNS + record->series.rows * SERIES_COLUMNS;
-  for (int n = 0, count = list_arrays(solver, arrays); n < count; ++n) {
+  for (int n = 0, count = solver_arrays(solver, arrays); n < count; ++n) {
     doubles += solver->setup->cells[0] * solver->setup->cells[1] * arrays[n].planes;
   }
   double chunks =
@@ -153,8 +118,7 @@ synge_status checkpoint_write(synge_solver *solver, const struct record *record,
   if (hdf_create(&hdf, path,
                  doubles * (int64_t)sizeof(double) + (int64_t)strlen(solver->setup->text),
                  &solver->ranks, error) == SYNGE_OK) {
-    write_contents(&hdf, solver, record, now.audited ? audited : solver->earlier_audit,
-                   (int64_t)chunks);
+    write_contents(&hdf, solver, record, margins, (int64_t)chunks);
   }
   return hdf_close(&hdf);
 }
@@ -214,7 +178,8 @@ static uint64_t read_contents(struct hdf *hdf, synge_solver *solver, struct reco
                          : hash_small_things(solver, record, text, solver->earlier_audit) -
                                (uint64_t)hdf_get_integer(hdf, "checksum");
   struct array arrays[MAX_ARRAYS];
-  for (int n = 0, count = list_arrays(solver, arrays); n < count && hdf->status == SYNGE_OK; ++n) {
+  for (int n = 0, count = solver_arrays(solver, arrays); n < count && hdf->status == SYNGE_OK;
+       ++n) {
     balance += move_array(hdf, solver, &arrays[n], chunk_count(&solver->problem.grid), false);
   }
   return balance;
@@ -235,5 +200,5 @@ synge_status checkpoint_read(synge_solver *solver, struct record *record, const 
     return RAISE(error, SYNGE_BAD_INPUT, "%s is damaged: its checksum does not match its contents",
                  path);
   }
-  return solver_settle(solver, STAGE_REFRESH, error);
+  return SYNGE_OK;
 }

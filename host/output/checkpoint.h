@@ -8,13 +8,15 @@
 
 enum { CHECKPOINT_FORMAT = 1 };
 
-synge_status checkpoint_write(synge_solver *solver, const struct record *record, const char *path,
+/* `margins` are the audit's so far. */
+synge_status checkpoint_write(synge_solver *solver, const struct record *record,
+                              const double margins[AUDIT_PLANES], const char *path,
                               synge_error *error);
 
 /* The resolved case that a checkpoint holds. This one is not collective. */
 synge_status checkpoint_read_case(const char *path, struct text *text, synge_error *error);
 
-/* Fills a solver from solver_open, and the record. */
+/* Fills the record, and the arrays of a solver from solver_open, which must then settle. */
 synge_status checkpoint_read(synge_solver *solver, struct record *record, const char *path,
                              synge_error *error);
 

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "output/hdf.h"
+#include "hdf/hdf.h"
 
 const char *const field_names[FIELDS] = {"rho", "vx", "vy", "p", "entropy"};
 

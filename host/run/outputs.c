@@ -98,14 +98,23 @@ synge_status run_index(struct run *run, bool now, synge_error *error) {
   return ranks_agree(&run->ranks, status, error);
 }
 
+static synge_status write_checkpoint(struct run *run, synge_error *error) {
+  synge_solver *solver = run->solver;
+  synge_diagnostics now = {0};
+  TRY(solver->setup->audit ? synge_solver_diagnose(solver, &now, error) : SYNGE_OK);
+  const double audited[AUDIT_PLANES] = {now.density_margin, now.energy_margin,
+                                        now.node_entropy_margin, now.mean_entropy_margin};
+  return checkpoint_write(solver, &run->record, now.audited ? audited : solver->earlier_audit,
+                          path_in(run->folder, "checkpoint.h5").text, error);
+}
+
 /* A checkpoint lists only snapshots that are whole on disk. */
 synge_status run_checkpoint(struct run *run, synge_error *error) {
   TRY(run_join_writer(run, error));
   TRY(run_index(run, true, error));
   const double start = wall_seconds();
   region_begin(&run->solver->timers, REGION_CHECKPOINT);
-  const synge_status status = checkpoint_write(run->solver, &run->record,
-                                               path_in(run->folder, "checkpoint.h5").text, error);
+  const synge_status status = write_checkpoint(run, error);
   region_end(&run->solver->timers, REGION_CHECKPOINT);
   run->checkpoint_duration = wall_seconds() - start;
   run->checkpointed = wall_seconds() - run->started;

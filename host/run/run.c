@@ -50,9 +50,9 @@ static void announce(const struct run *run) {
     run_note(run, "ranks: %d, as %d x %d blocks", run->ranks.size, solver->block.counts[0],
              solver->block.counts[1]);
   }
-  if (setup->cfl > proven_cfl(setup) * (1 + 1e-12)) {
+  if (setup->cfl > proven_cfl(&setup->scheme) * (1 + 1e-12)) {
     run_note(run, "warning: cfl = %.4g is stable, but admissibility is proven only up to %.4g",
-             setup->cfl, proven_cfl(setup));
+             setup->cfl, proven_cfl(&setup->scheme));
   }
 }
 
@@ -209,6 +209,7 @@ synge_status synge_resume(const char *folder, const char *const *overrides, int 
                            error));
   THEN(status, solver_open(setup, &run.solver, error));
   THEN(status, checkpoint_read(run.solver, &run.record, path.text, error));
+  THEN(status, solver_settle(run.solver, STAGE_REFRESH, error));
   THEN(status, check_not_past(&run, error));
   const bool finished = status == SYNGE_OK && run_is_finished(&run);
   if (!finished || ON_RANK_0(&run, repeat_summary(&run, error), error) != SYNGE_OK) {

@@ -48,7 +48,7 @@ static void add_facts(const struct run *run, struct json *json) {
   json_number(json, "cell_steps_per_second",
               seconds > 0 ? (double)cells * (double)steps / seconds : 0);
   json_number(json, "entropy_bound", solver->problem.global_bound);
-  json_number(json, "relax", setup->relax);
+  json_number(json, "relax", setup->scheme.relax);
   json_open(json, "seconds", '{');
   for (int name = 0; name < REGIONS; ++name) {
     if (setup->profile || name < REGION_BOUNDARY || name > REGION_CELLS) {

@@ -2,7 +2,10 @@
 #ifndef SYNGE_GAS_H
 #define SYNGE_GAS_H
 
-#include "case/case.h"
+#include "base/error.h"
+#include "layout.h"
+
+enum { STATE_RHO, STATE_VX, STATE_VY, STATE_P, STATE_SIZE };
 
 struct gas gas_create(int kind, double gamma);
 

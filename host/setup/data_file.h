@@ -3,8 +3,8 @@
 #ifndef SYNGE_DATA_FILE_H
 #define SYNGE_DATA_FILE_H
 
-#include "output/hdf.h"
-#include "scheme/gas.h"
+#include "case/case.h"
+#include "hdf/hdf.h"
 
 struct data_file {
   const synge_case *setup;

@@ -1,10 +1,10 @@
-/* The states that inflow sides show the mesh. */
+#include "setup/inflow.h"
+
 #include <math.h>
-#include <stdlib.h>
 
 #include "scheme/legendre.h"
-#include "setup/setup.h"
 #include "setup/source.h"
+#include "setup/trial.h"
 
 struct inflow {
   const synge_case *setup;
@@ -26,7 +26,7 @@ static synge_status inflow_open(struct inflow *inflow, const synge_case *setup, 
   inflow->setup = setup;
   inflow->side = side;
   inflow->where = -1;
-  inflow->nodes = gauss_rule(FACE_NODES_OF(setup->dimensions, setup->degree));
+  inflow->nodes = gauss_rule(FACE_NODES_OF(setup->dimensions, setup->scheme.degree));
   TRY(source_open(&inflow->source, setup, setup->sides[side].state, error));
   return where ? scope_add(&inflow->source.scope, where, &inflow->where, error) : SYNGE_OK;
 }
@@ -81,41 +81,26 @@ static void write_face(const struct problem *problem, const struct inflow_face *
   edge[edge_planes(problem) * length] = face->kind;
 }
 
-static synge_status fill_side(synge_solver *solver, int side, synge_error *error) {
-  struct problem *problem = &solver->problem;
+synge_status inflow_edge(const synge_case *setup, const struct block *block,
+                         const struct problem *problem, int side, double *edge, double *least,
+                         synge_error *error) {
   const int along = 1 - side / 2;
-  const int64_t length = solver->block.cells[along];
-  const size_t size = (size_t)(length * (edge_planes(problem) + 1));
-  double *edge = calloc(size, sizeof *edge);
-  if (!edge) {
-    return OUT_OF_MEMORY(error);
-  }
+  const int64_t length = block->cells[along];
   struct inflow inflow;
-  synge_status status = inflow_open(&inflow, solver->setup, side, error);
+  synge_status status = inflow_open(&inflow, setup, side, error);
   for (int64_t n = 0; status == SYNGE_OK && n < length; ++n) {
     struct inflow_face face;
-    status = inflow_face(&inflow, solver->block.first[along] + n, &face, error);
+    status = inflow_face(&inflow, block->first[along] + n, &face, error);
     if (status == SYNGE_OK) {
       write_face(problem, &face, inflow.nodes.count, edge + n, length);
-      problem->global_bound = fmin(problem->global_bound, face.least_entropy);
+      *least = fmin(*least, face.least_entropy);
     }
   }
   source_close(&inflow.source);
-  THEN(status, copy_and_wait(solver, problem->sides[side].outside, edge, size * sizeof *edge, false,
-                             error));
-  free(edge);
   return status;
 }
 
-synge_status setup_inflow(synge_solver *solver, synge_error *error) {
-  for (int side = 0; side < MAX_SIDES; ++side) {
-    TRY(solver->problem.sides[side].kind == SIDE_INFLOW ? fill_side(solver, side, error)
-                                                        : SYNGE_OK);
-  }
-  return SYNGE_OK;
-}
-
-synge_status setup_try_inflow(const synge_case *setup, synge_error *error) {
+synge_status inflow_try(const synge_case *setup, synge_error *error) {
   synge_status status = SYNGE_OK;
   for (int side = 0; status == SYNGE_OK && side < MAX_SIDES; ++side) {
     if (setup->sides[side].kind == SIDE_INFLOW) {

@@ -1,4 +1,5 @@
-/* The initial data: its modes, and its least entropy. */
+#include "setup/initial.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -6,11 +7,12 @@
 #include "scheme/legendre.h"
 #include "setup/data_file.h"
 #include "setup/projection.h"
-#include "setup/setup.h"
 #include "setup/source.h"
+#include "setup/trial.h"
 
 struct initial {
   const synge_case *setup;
+  const struct block *block;
   bool pointwise; /* formulas or a callback */
   struct source source;
   struct data_file file;
@@ -19,16 +21,16 @@ struct initial {
   struct rule rules[MAX_DIMENSIONS]; /* of the cell at hand */
   struct cell_values values;
   double least, most; /* S among those values */
+  double *hopes;      /* for each cell, how low S might go between its points */
 };
 
-static synge_status initial_open(struct initial *data, const synge_case *setup,
-                                 synge_error *error) {
+static synge_status open_data(struct initial *data, const synge_case *setup, synge_error *error) {
   data->setup = setup;
   data->pointwise = setup->initial == INITIAL_FORMULA || setup->initial == INITIAL_CALLBACK;
   data->rules[0] = data->rules[1] = rule_of_gauss(1);
   if (data->pointwise) {
     /* At least three points, or a minimum in the middle would look flat. */
-    data->gauss = gauss_rule(MAX(3, setup->degree + 2));
+    data->gauss = gauss_rule(MAX(3, setup->scheme.degree + 2));
     data->rules[0] = data->rules[setup->dimensions - 1] = rule_of_gauss(data->gauss.count);
     return source_open(&data->source, setup,
                        setup->initial == INITIAL_FORMULA ? setup->formulas : NULL, error);
@@ -50,11 +52,34 @@ static synge_status initial_open(struct initial *data, const synge_case *setup,
   return SYNGE_OK;
 }
 
-static void initial_close(struct initial *data) {
+static void close_data(struct initial *data) {
   if (data->pointwise) {
     source_close(&data->source);
   } else if (data->setup->initial == INITIAL_FILE) {
     data_file_close(&data->file);
+  }
+}
+
+synge_status initial_open(const synge_case *setup, const struct block *block,
+                          struct initial **result, synge_error *error) {
+  struct initial *data = *result = calloc(1, sizeof *data);
+  if (!data) {
+    return OUT_OF_MEMORY(error);
+  }
+  data->block = block;
+  TRY(open_data(data, setup, error));
+  if (data->pointwise) {
+    data->hopes = calloc((size_t)(block->cells[0] * block->cells[1]), sizeof *data->hopes);
+    return data->hopes ? SYNGE_OK : OUT_OF_MEMORY(error);
+  }
+  return SYNGE_OK;
+}
+
+void initial_close(struct initial *data) {
+  if (data) {
+    close_data(data);
+    free(data->hopes);
+    free(data);
   }
 }
 
@@ -100,77 +125,52 @@ static synge_status gather_cell(struct initial *data, int64_t i, int64_t j, syng
   return SYNGE_OK;
 }
 
-/* `hopes` gets, for each cell, how low S might go between its points. */
-static synge_status project_chunk(synge_solver *solver, struct initial *data,
-                                  const struct region *region, double *hopes, synge_error *error) {
-  const synge_case *setup = solver->setup;
-  const int64_t *first = solver->block.first;
+synge_status initial_project(struct initial *data, const struct region *region,
+                             double *coefficients, double *least, synge_error *error) {
+  const synge_case *setup = data->setup;
+  const int64_t *first = data->block->first;
   if (setup->initial == INITIAL_FILE) {
     const struct region cells = {{first[0] + region->first[0], first[1] + region->first[1]},
                                  {first[0] + region->end[0], first[1] + region->end[1]}};
     TRY(data_file_load(&data->file, &cells, error));
   }
-  double *coefficients = solver->chunk;
   for (int64_t j = region->first[1]; j < region->end[1]; ++j) {
     for (int64_t i = region->first[0]; i < region->end[0];
          ++i, coefficients += coefficient_count(setup)) {
       TRY(gather_cell(data, first[0] + i, first[1] + j, error));
-      project_cell(setup->dimensions, setup->degree, data->rules, &data->values, coefficients);
-      solver->problem.global_bound = fmin(solver->problem.global_bound, data->least);
-      if (hopes) {
+      project_cell(setup->dimensions, setup->scheme.degree, data->rules, &data->values,
+                   coefficients);
+      *least = fmin(*least, data->least);
+      if (data->hopes) {
         const double spread = data->most - data->least;
-        hopes[j * solver->block.cells[0] + i] =
+        data->hopes[j * data->block->cells[0] + i] =
             spread > 1e-14 * (1 + fabs(data->least)) ? data->least - spread : INFINITY;
       }
     }
   }
-  return transfer_chunk(solver, solver->main.modes, coefficient_count(setup), region, false, error);
+  return SYNGE_OK;
 }
 
 /* The least S at quadrature points is too high by O(h²), which would cost the scheme an order. */
-static void descend(synge_solver *solver, struct initial *data, const double *hopes) {
-  const synge_case *setup = solver->setup;
-  const struct block *block = &solver->block;
-  const double sampled = solver->problem.global_bound;
+double initial_least_entropy(struct initial *data, double sampled) {
+  const synge_case *setup = data->setup;
+  const struct block *block = data->block;
   const double half_size[] = {setup->spacing[0] / 2,
                               setup->dimensions > 1 ? setup->spacing[1] / 2 : 0};
-  for (int64_t n = 0; n < block->cells[0] * block->cells[1]; ++n) {
-    if (hopes[n] < sampled) {
+  double least = sampled;
+  for (int64_t n = 0; data->hopes && n < block->cells[0] * block->cells[1]; ++n) {
+    if (data->hopes[n] < sampled) {
       const double middle[] = {case_coordinate(setup, 0, block->first[0] + n % block->cells[0], 0),
                                case_coordinate(setup, 1, block->first[1] + n / block->cells[0], 0)};
-      solver->problem.global_bound = fmin(solver->problem.global_bound,
-                                          source_least_entropy(&data->source, middle, half_size));
+      least = fmin(least, source_least_entropy(&data->source, middle, half_size));
     }
   }
+  return least;
 }
 
-synge_status setup_initial(synge_solver *solver, synge_error *error) {
-  const struct grid *grid = &solver->problem.grid;
-  double *bound = &solver->problem.global_bound, *hopes = NULL;
+synge_status initial_try(const synge_case *setup, synge_error *error) {
   struct initial data;
-  synge_status status = initial_open(&data, solver->setup, error);
-  if (status == SYNGE_OK && data.pointwise) {
-    hopes = calloc((size_t)(grid->cells[0] * grid->cells[1]), sizeof *hopes);
-    status = hopes ? SYNGE_OK : OUT_OF_MEMORY(error);
-  }
-  for (int64_t chunk = 0; status == SYNGE_OK && chunk < chunk_count(grid); ++chunk) {
-    const struct region region = chunk_region(grid, chunk);
-    status = project_chunk(solver, &data, &region, hopes, error);
-  }
-  status = ranks_agree(&solver->ranks, status, error);
-  THEN(status, ranks_reduce(&solver->ranks, bound, 1, REDUCE_LEAST, error));
-  if (status == SYNGE_OK && hopes) {
-    descend(solver, &data, hopes);
-    status = ranks_reduce(&solver->ranks, bound, 1, REDUCE_LEAST, error);
-  }
-  free(hopes);
-  initial_close(&data);
-  return status;
-}
-
-synge_status setup_try(const synge_case *setup, synge_error *error) {
-  struct initial data;
-  synge_status status = initial_open(&data, setup, error);
+  synge_status status = open_data(&data, setup, error);
   const int64_t columns = trial_count(setup, 0),
                 trials = data.pointwise ? columns * trial_count(setup, 1) : 0;
   for (int64_t n = 0; status == SYNGE_OK && n < trials; ++n) {
@@ -181,6 +181,6 @@ synge_status setup_try(const synge_case *setup, synge_error *error) {
     struct point point;
     status = source_point(&data.source, at, &point, error);
   }
-  initial_close(&data);
-  return THEN(status, setup_try_inflow(setup, error));
+  close_data(&data);
+  return status;
 }

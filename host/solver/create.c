@@ -3,7 +3,9 @@
 #include <stdlib.h>
 
 #include "scheme/cfl.h"
-#include "setup/setup.h"
+#include "setup/inflow.h"
+#include "setup/initial.h"
+#include "solver/solver.h"
 
 static synge_status reset_audit(synge_solver *solver, synge_error *error) {
   const struct grid *grid = &solver->problem.grid;
@@ -28,7 +30,7 @@ static synge_status furnish(synge_solver *solver, synge_error *error) {
                     error));
   TRY(reset_audit(solver, error));
   solver->problem.global_bound = INFINITY;
-  return setup_inflow(solver, error);
+  return solver_fill_inflow(solver, error);
 }
 
 synge_status solver_open(synge_case *setup, synge_solver **result, synge_error *error) {
@@ -53,7 +55,7 @@ synge_status synge_solver_create(synge_case *setup, synge_solver **result, synge
   *result = NULL;
   region_begin(&timers, REGION_SETUP);
   synge_status status = solver_open(setup, result, error);
-  THEN(status, setup_initial(*result, error));
+  THEN(status, solver_fill_initial(*result, error));
   THEN(status, solver_settle(*result, STAGE_LIMIT, error));
   region_end(&timers, REGION_SETUP);
   if (status == SYNGE_OK) {
@@ -96,14 +98,14 @@ void case_describe(const synge_case *setup, synge_plan *plan) {
   bool exactly = false;
   const int64_t whole = steps_until(setup, setup->end, &exactly);
   *plan = (synge_plan){.dimensions = setup->dimensions,
-                       .degree = setup->degree,
+                       .degree = setup->scheme.degree,
                        .modes = coefficient_count(setup) / VARIABLES,
                        .end = setup->end,
                        .dt = setup->dt,
                        .cfl = setup->cfl,
-                       .proven_cfl = proven_cfl(setup),
-                       .stable_cfl = stable_cfl(setup),
-                       .stages = setup->stepper == STEPPER_RK3 ? MAX_STAGES : 1,
+                       .proven_cfl = proven_cfl(&setup->scheme),
+                       .stable_cfl = stable_cfl(&setup->scheme),
+                       .stages = setup->scheme.stepper == STEPPER_RK3 ? MAX_STAGES : 1,
                        .steps = MIN(whole + !exactly, setup->max_steps),
                        .snapshots = setup->time_count,
                        .has_exact = case_has_exact(setup)};
@@ -127,5 +129,6 @@ synge_status synge_case_plan(const synge_case *setup, int ranks, synge_plan *pla
   }
   plan->blocks[0] = sketch.block.counts[0];
   plan->blocks[1] = sketch.block.counts[1];
-  return setup_try(setup, error);
+  TRY(initial_try(setup, error));
+  return inflow_try(setup, error);
 }

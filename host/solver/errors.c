@@ -21,7 +21,7 @@ static synge_status formula_errors(synge_solver *solver, struct source *exact, s
                                    synge_error *error) {
   const synge_case *setup = solver->setup;
   const struct block *block = &solver->block;
-  const struct gauss_rule rule = gauss_rule(setup->degree + 1);
+  const struct gauss_rule rule = gauss_rule(setup->scheme.degree + 1);
   const int n = rule.count, across = points_in_cell(setup, n) / n;
   const int64_t width = block->cells[0] * n, batch = solver->sample_capacity / (width * across);
   for (int64_t row = 0; row < block->cells[1]; row += batch) {

@@ -44,6 +44,11 @@ synge_status solver_open(synge_case *setup, synge_solver **result, synge_error *
 
 void case_describe(const synge_case *setup, synge_plan *plan); /* all but blocks and bytes */
 
+/* fill.c. Both lower problem.global_bound to the least S of their data; the second is collective,
+ * and completes it. */
+synge_status solver_fill_inflow(synge_solver *solver, synge_error *error);
+synge_status solver_fill_initial(synge_solver *solver, synge_error *error);
+
 /* choose.c */
 synge_status solver_choose_backend(synge_solver *solver, synge_error *error);
 
@@ -51,6 +56,18 @@ synge_status solver_choose_backend(synge_solver *solver, synge_error *error);
  * allocates them. */
 synge_status storage_lay_out(synge_solver *solver, int tile, struct backend *backend,
                              synge_error *error);
+
+/* An array of the solver, which a checkpoint stores as [ny][nx][planes]. */
+struct array {
+  char name[16];
+  double *memory;
+  int planes;
+};
+
+enum { MAX_ARRAYS = 3 + 2 * LEVELS };
+
+/* storage.c: those that hold the main trajectory. Pressures and summaries follow from them. */
+int solver_arrays(const synge_solver *solver, struct array arrays[MAX_ARRAYS]);
 
 /* transfer.c: the block in chunks, each of which passes through solver->chunk as [j][i][plane]. A
  * flat plane counts as an array of one plane. */
@@ -73,23 +90,5 @@ synge_status solver_usable(const synge_solver *solver, synge_error *error);
 synge_status solver_sample(synge_solver *solver, const double *points, int count, int64_t first_row,
                            int64_t rows, synge_error *error);
 bool case_has_exact(const synge_case *setup);
-
-static inline int64_t region_cells(const struct region *region) {
-  return (region->end[0] - region->first[0]) * (region->end[1] - region->first[1]);
-}
-
-static inline int coefficient_count(const synge_case *setup) {
-  return VARIABLES * MODES_OF(setup->dimensions, setup->degree);
-}
-
-/* Points in a cell that has `count` along each direction. */
-static inline int points_in_cell(const synge_case *setup, int count) {
-  return setup->dimensions == 1 ? count : count * count;
-}
-
-static inline int edge_planes(const struct problem *problem) {
-  return (int)EDGE_KIND(FACE_NODES_OF(problem->grid.dimensions, problem->grid.degree),
-                        problem->summaries);
-}
 
 #endif

@@ -33,8 +33,8 @@ static int runge_kutta(const synge_solver *solver, double dt, struct state out, 
 /* The multistep method is U ← (16/27)(U + 3Δt·L) + (11/27)H, with H from three steps before. */
 static int whole_step(const synge_solver *solver, int64_t step, struct stage stages[MAX_STAGES]) {
   const synge_case *setup = solver->setup;
-  const int level = setup->stepper == STEPPER_RK3 ? LEVELS : (int)(step % LEVELS);
-  if (setup->stepper == STEPPER_RK3 || step < LEVELS) {
+  const int level = setup->scheme.stepper == STEPPER_RK3 ? LEVELS : (int)(step % LEVELS);
+  if (setup->scheme.stepper == STEPPER_RK3 || step < LEVELS) {
     return runge_kutta(solver, setup->dt, solver->main, level, stages);
   }
   *stages = euler_stage(solver, setup->dt, solver->main, solver->main);
@@ -145,8 +145,8 @@ synge_status synge_solver_step(synge_solver *solver, int64_t steps, synge_error 
   for (int64_t step = solver->step; step < solver->step + steps && status == SYNGE_OK; ++step) {
     region_begin(&solver->timers, REGION_STEP);
     const int count = whole_step(solver, step, stages);
-    status =
-        queue(solver, stages, count, count == 1 || solver->setup->stepper == STEPPER_RK3, error);
+    status = queue(solver, stages, count,
+                   count == 1 || solver->setup->scheme.stepper == STEPPER_RK3, error);
     region_end(&solver->timers, REGION_STEP);
   }
   const double queued = wall_seconds();

@@ -1,4 +1,5 @@
 /* Every array of a solver, in one place: the same walk sizes a plan and allocates a run. */
+#include "base/text.h"
 #include "scheme/cfl.h"
 #include "solver/solver.h"
 
@@ -28,20 +29,20 @@ static void describe_problem(synge_solver *solver, int tile) {
   const int64_t pitch = (cells[0] + 2 * (int64_t)GHOSTS + tile - 1) / tile * tile,
                 origin = ghost_rows * pitch + tile;
   problem->grid = (struct grid){setup->dimensions,
-                                setup->degree,
+                                setup->scheme.degree,
                                 {cells[0], cells[1]},
                                 pitch,
                                 origin,
                                 origin + (cells[1] + ghost_rows) * pitch + tile};
   problem->gas = setup->gas;
-  problem->bound = setup->bound;
-  problem->relax = setup->relax;
-  problem->damping = setup->damping;
-  problem->summaries = setup->bound == BOUND_LI ? SUMMARY_FACE + 2 * setup->dimensions
-                       : setup->bound == BOUND_CJK || setup->bound == BOUND_NEW1
+  problem->bound = setup->scheme.bound;
+  problem->relax = setup->scheme.relax;
+  problem->damping = setup->scheme.damping;
+  problem->summaries = setup->scheme.bound == BOUND_LI ? SUMMARY_FACE + 2 * setup->dimensions
+                       : setup->scheme.bound == BOUND_CJK || setup->scheme.bound == BOUND_NEW1
                            ? SUMMARY_LEAST + 1
                            : SUMMARY_PRESSURE + 1;
-  interior_weights(setup, problem->interior);
+  interior_weights(&setup->scheme, problem->interior);
 }
 
 static struct state take_state(struct allocator *from) {
@@ -94,7 +95,7 @@ static void take_scratch(struct allocator *from, bool remote) {
   /* A snapshot, or the Gauss points of one row. */
   solver->sample_capacity =
       grid->cells[0] * MAX(grid->cells[1] * points_in_cell(setup, setup->samples),
-                           setup->exact ? points_in_cell(setup, setup->degree + 1) : 0);
+                           setup->exact ? points_in_cell(setup, setup->scheme.degree + 1) : 0);
   solver->samples = take(from, FIELDS * solver->sample_capacity, false);
   solver->host_samples =
       remote ? take(from, FIELDS * solver->sample_capacity, true) : solver->samples;
@@ -107,7 +108,8 @@ synge_status storage_lay_out(synge_solver *solver, int tile, struct backend *bac
   struct problem *problem = &solver->problem;
   describe_problem(solver, tile);
   const int64_t count = problem->grid.count;
-  const bool multistep = setup->stepper == STEPPER_MULTISTEP, local = setup->bound > BOUND_GLOBAL;
+  const bool multistep = setup->scheme.stepper == STEPPER_MULTISTEP,
+             local = setup->scheme.bound > BOUND_GLOBAL;
   solver->bytes = solver->host_bytes = 0;
   solver->main = take_state(&from);
   solver->side = take_state(&from);
@@ -123,4 +125,26 @@ synge_status storage_lay_out(synge_solver *solver, int tile, struct backend *bac
   take_sides(&from, tile == GPU_TILE);
   take_scratch(&from, tile == GPU_TILE);
   return from.status;
+}
+
+int solver_arrays(const synge_solver *solver, struct array arrays[MAX_ARRAYS]) {
+  const int coefficients = coefficient_count(solver->setup);
+  int count = 0;
+  arrays[count++] = (struct array){"modes", solver->main.modes, coefficients};
+  arrays[count++] = (struct array){"limited", solver->main.limited, 1};
+  for (int level = 0; level < MIN(solver->step, LEVELS); ++level) {
+    if (solver->history[level]) {
+      arrays[count] = (struct array){"", solver->history[level], coefficients};
+      plain_format(arrays[count++].name, sizeof arrays->name, "level_%d", level);
+    }
+    if (solver->estimate[level]) {
+      arrays[count] = (struct array){"", solver->estimate[level], 1};
+      plain_format(arrays[count++].name, sizeof arrays->name, "estimate_%d", level);
+    }
+  }
+  if (solver->problem.bound == BOUND_LI) {
+    arrays[count++] = (struct array){
+        "earlier", solver->main.summary + SUMMARY_EARLIER * solver->problem.grid.count, 1};
+  }
+  return count;
 }

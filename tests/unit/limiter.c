@@ -68,7 +68,7 @@ static bool in_set(const synge_solver *solver, const double u[VARIABLES], double
 /* The faults among the Gauss points of the cell and its faces, and the decomposition's interior. */
 static int count_faults(const synge_solver *solver, const double *c) {
   const synge_case *setup = solver->setup;
-  const struct gauss_rule rule = gauss_rule(setup->degree + 1);
+  const struct gauss_rule rule = gauss_rule(setup->scheme.degree + 1);
   const int modes = coefficient_count(setup) / VARIABLES, n = rule.count;
   const double rate = crossing_rate(setup), t = 2 / setup->spacing[0] / rate - 1,
                omega = 1 / (4 + 2 * fabs(t));
@@ -94,7 +94,8 @@ static int count_faults(const synge_solver *solver, const double *c) {
       add_point(setup, c, x, y, -share / (1 - 2 * omega), interior);
     }
   }
-  return faults + (setup->degree >= 2 && !in_set(solver, interior, c[(size_t)ENERGY * modes]));
+  return faults +
+         (setup->scheme.degree >= 2 && !in_set(solver, interior, c[(size_t)ENERGY * modes]));
 }
 
 static void limiting_keeps_means_and_mends_every_node(void **state) {
@@ -115,7 +116,7 @@ static void limiting_keeps_means_and_mends_every_node(void **state) {
       }
       if (count_faults(solver, old) > 0) {
         ++mended;
-      } else if (solver->setup->bound != BOUND_NEW1) { /* which has more nodes */
+      } else if (solver->setup->scheme.bound != BOUND_NEW1) { /* which has more nodes */
         assert_memory_equal(old, new, size * sizeof *old);
         ++spared;
       }
@@ -142,7 +143,7 @@ static void euler_step_at_the_proven_cfl_keeps_means_in_the_set(void **state) {
                           .base = solver->main.modes,
                           .rate_weight = 1};
     for (int d = 0; d < setup->dimensions; ++d) {
-      euler.courant[d] = proven_cfl(setup) / crossing_rate(setup) / setup->spacing[d];
+      euler.courant[d] = proven_cfl(&setup->scheme) / crossing_rate(setup) / setup->spacing[d];
     }
     assert_ok(solver->backend->call->run(solver->backend, &solver->problem, &euler, 1, PART_WHOLE,
                                          false, &last_error));

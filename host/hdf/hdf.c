@@ -1,4 +1,4 @@
-#include "output/hdf.h"
+#include "hdf/hdf.h"
 
 #include <errno.h>
 #include <hdf5.h>

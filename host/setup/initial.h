@@ -1,0 +1,25 @@
+/* The initial data of a block: its modes, and its least entropy. */
+#ifndef SYNGE_INITIAL_H
+#define SYNGE_INITIAL_H
+
+#include "parallel/block.h"
+
+struct initial;
+
+/* The data is closed even if this fails. */
+synge_status initial_open(const synge_case *setup, const struct block *block,
+                          struct initial **result, synge_error *error);
+void initial_close(struct initial *data);
+
+/* Writes the modes of some cells as [j][i][variable][mode], and lowers `least` to the S of the
+ * points that it looked at. */
+synge_status initial_project(struct initial *data, const struct region *region,
+                             double *coefficients, double *least, synge_error *error);
+
+/* The least S between those points, given the least at them in the whole mesh. */
+double initial_least_entropy(struct initial *data, double sampled);
+
+/* Tries a case's formulas or file on a sample of points. */
+synge_status initial_try(const synge_case *setup, synge_error *error);
+
+#endif

@@ -1,0 +1,15 @@
+/* A plan tries formulas on a sample of the cells: how many along a direction, and which. */
+#ifndef SYNGE_TRIAL_H
+#define SYNGE_TRIAL_H
+
+#include "case/case.h"
+
+static inline int64_t trial_count(const synge_case *setup, int d) {
+  return MIN(setup->cells[d], 129);
+}
+
+static inline int64_t trial_cell(const synge_case *setup, int d, int64_t n) {
+  return n * (setup->cells[d] - 1) / MAX(trial_count(setup, d) - 1, 1);
+}
+
+#endif
