@@ -24,7 +24,6 @@ SCHEMES = {"PLM": ("2", "vl2"), "PPM": ("3", "rk3"), "WENO-Z": ("wenoz", "rk3")}
 class Result:
     rho: Array
     seconds: float
-    cell_steps: float
 
 
 def conserved(start: Snapshot) -> Array:
@@ -34,14 +33,6 @@ def conserved(start: Snapshot) -> Array:
     return np.array([np.atleast_2d(f) for f in (*fields, inertia - start.p)])
 
 
-def blocks_in_z_order(u: Array, count: int) -> Array:
-    """[variable][block][1][ny][nx], for count × count blocks, where count is a power of two."""
-    if count == 1:
-        return u[:, None, None]
-    quarters = [part for half in np.split(u, 2, axis=1) for part in np.split(half, 2, axis=2)]
-    return np.concatenate([blocks_in_z_order(part, count // 2) for part in quarters], axis=1)
-
-
 def run(
     binary: Path,
     folder: Path,
@@ -49,15 +40,13 @@ def run(
     scheme: str,
     end: float,
     boundary: str = "outflow",
-    blocks: int = 1,
-    steps: int = -1,
 ) -> Result:
-    """Runs to the end in one block and reads ρ, or takes a number of steps without output."""
+    """Runs to the end in one block, and reads ρ."""
     u = conserved(start)
     ny, nx = u.shape[1:]
     folder.mkdir(parents=True, exist_ok=True)
     with h5py.File(folder / "start.h5", "w") as file:
-        file["cons"] = blocks_in_z_order(u, blocks)
+        file["cons"] = u[:, None, None]
     order, integrator = SCHEMES[scheme]
     edges = (start.x_edges, start.y_edges, np.array([-0.5, 0.5]))
     mesh: dict[str, object] = {}
@@ -70,20 +59,19 @@ def run(
         "time": {
             "cfl_number": 0.8 if ny == 1 else 0.45,
             "tlim": end,
-            "nlim": steps,
+            "nlim": -1,
             "xorder": order,
             "integrator": integrator,
             "ncycle_out": 0,
         },
         "mesh": mesh,
-        "meshblock": {"nx1": nx // blocks, "nx2": ny // blocks},
+        "meshblock": {"nx1": nx, "nx2": ny},
         "hydro": {"gamma": GAMMA},
         "problem": {"input_filename": "start.h5", "dataset_cons": "cons"}
         | {f"dataset_b{axis}": "none" for axis in (1, 2, 3)}
         | {f"index_{name}": index for index, name in enumerate(names)},
+        "output1": {"file_type": "hdf5", "variable": "d", "dt": 2 * end},
     }
-    if steps < 0:
-        sections["output1"] = {"file_type": "hdf5", "variable": "d", "dt": 2 * end}
     lines = [
         line
         for name, keys in sections.items()
@@ -93,11 +81,9 @@ def run(
     done = subprocess.run(
         [binary.resolve(), "-i", "input"], cwd=folder, capture_output=True, text=True, check=False
     )
-    figures = re.search(r"zone-cycles = (\S+)\s+cpu time used\s*= (\S+)", done.stdout)
+    figures = re.search(r"cpu time used\s*= (\S+)", done.stdout)
     if done.returncode != 0 or not figures:
         raise SyngeError(f"{binary} failed:\n{done.stdout[-1000:]}{done.stderr}")
-    rho = np.zeros(0)
-    if steps < 0:
-        with h5py.File(folder / "peer.out1.00001.athdf") as file:
-            rho = file[file.attrs["DatasetNames"][0].decode()][0].reshape(start.rho.shape)
-    return Result(rho, float(figures[2]), float(figures[1]))
+    with h5py.File(folder / "peer.out1.00001.athdf") as file:
+        rho = file[file.attrs["DatasetNames"][0].decode()][0].reshape(start.rho.shape)
+    return Result(rho, float(figures[1]))

@@ -1,168 +1,126 @@
-"""Runs Synge and Athena++ back to back on one core: throughput, and time to a given error.
+"""Runs Synge and Athena++ back to back on one core, and compares their times to the same error.
 
 Both solve the ideal gas with Γ = 5/3 from the same cell means. The error is the L1 error of ρ in
-the mean state of each code's own cells. Synge runs with its defaults. athena_driver.py says what
-the binary must have.
+the mean state of each code's own cells. Synge runs with its defaults. No time is extrapolated.
+athena_driver.py says what the binary must have.
 """
 
 import json
 import statistics
 import tempfile
-from collections.abc import Callable
-from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import athena_driver as athena
 import numpy as np
 from matplotlib.figure import Figure
+from problems import SHOCKS, Cylinder, Stripes
+from race import DEFAULTS, Curve, Problem, Race, standing
 from report import arguments, print_table, verdict
 
-from synge import Command, Run
+from synge import Command
 from synge.output import Array
 
-Curve = list[tuple[int, float, float]]  # cells, seconds, error
-
-ONE_CORE = ["run.backend=cpu", "run.threads=1", "output.picture=none", "output.every="]
-DEFAULTS = [f"scheme.{key}=" for key in ("degree", "entropy", "relax", "stepper", "cfl", "damping")]
+METHODS = {"dg": DEFAULTS}
+MEAN_TARGETS = {"dg": 3}
 REFERENCE_CELLS = 720
 
 
-@dataclass(frozen=True)
-class Problem:
-    case: str
-    end: float
-    dimensions: int
-    own_cells: tuple[int, ...]
-    peer_cells: tuple[int, ...]
-    target: float
-    error: float | None = None  # None: the least that Athena++ reaches on these meshes
+def shock(race: Race, store: Path, problem: Stripes | Cylinder) -> Problem:
+    def case(cells: int) -> list[str]:
+        path = race.folder / "case.ini"
+        path.write_text(problem.case(cells), encoding="utf-8")
+        return [str(path)]
+
+    cells = {"dg": (48, 72, 96, 144), "peer": (96, 160, 256)}
+    if isinstance(problem, Stripes):
+        cells = {"dg": (72, 96, 144, 216, 288), "peer": (192, 320, 512)}
+    truth = cache(lambda n: problem.truth(race.synge, store, n))
+    return Problem(case, truth, cells, {"dg": 2}, problem.boundary)
 
 
-PROBLEMS = {
-    "vortex": Problem("vortex-ideal", 0.25, 2, (20, 30, 40, 60), (80, 160, 320), 10, 1e-7),
-    "blast-mild": Problem("blast-mild", 0.4, 1, (200, 400, 640, 800), (400, 800, 1600), 3),
-    "blast-strong": Problem("blast-strong", 0.4, 1, (200, 400, 640, 800), (400, 800, 1600), 3),
-    "riemann2d-2": Problem("riemann2d-2", 0.8, 2, (30, 60, 120, 144, 180), (60, 120, 240), 1),
-}
+def riemann_problem(race: Race, store: Path) -> Problem:
+    def case(cells: int) -> list[str]:
+        return ["riemann2d-2", f"mesh.cells={cells} {cells}", "gas.eos=ideal"]
 
-
-@dataclass(frozen=True)
-class Race:
-    synge: Command
-    binaries: list[Path]
-    folder: Path
-    reference: Path
-
-    def solve(self, problem: Problem, cells: int, *changes: str) -> Run:
-        mesh = "mesh.cells=" + " ".join([str(cells)] * problem.dimensions)
-        settings = [mesh, "gas.eos=ideal", *ONE_CORE, *changes]
-        return self.synge.run(problem.case, self.folder / "synge", *settings)
-
-    def truth(self, problem: Problem) -> Callable[[int], Array]:
-        """ρ on a mesh of so many cells."""
-        if problem.dimensions == 1:
-            fine = np.array(self.synge("exact", problem.case, "mesh.cells=320000")["rho"])
-            return lambda n: np.asarray(fine.reshape(n, -1).mean(axis=1))
-        if problem.case == "vortex-ideal":
-            drift = f"define.drift=x + 0.7*{problem.end}"
-            return lambda n: self.solve(problem, n, drift, "time.end=0")[0].rho
-        if not self.reference.exists():
+    def truth(n: int) -> Array:
+        reference = store / f"riemann2d-2-{REFERENCE_CELLS}.npy"
+        if not reference.exists():
             # HLLC keeps the standing slip lines exact. Synge's own fine run would share its error.
-            start = self.solve(problem, REFERENCE_CELLS, "time.end=0")[0]
-            peer = athena.run(self.binaries[0], self.folder, start, "WENO-Z", problem.end)
-            np.save(self.reference, peer.rho)
-        fine = np.load(self.reference)
-        return lambda n: np.asarray(fine.reshape(n, len(fine) // n, n, -1).mean(axis=(1, 3)))
+            start = race.solve(case(REFERENCE_CELLS), "time.end=0")[0]
+            np.save(reference, athena.run(race.binaries[0], race.folder, start, "WENO-Z", 0.8).rho)
+        fine = np.load(reference)
+        return np.asarray(fine.reshape(n, len(fine) // n, n, -1).mean(axis=(1, 3)))
 
-    def curves(self, problem: Problem, rounds: int) -> dict[str, Curve]:
-        """Each time is the median of the rounds, in which the two codes take turns."""
-        truth = self.truth(problem)
-        results = [self.one_round(problem, truth) for _ in range(rounds)]
-        return {
-            name: [
-                (cells, statistics.median(result[name][n][1] for result in results), error)
-                for n, (cells, _, error) in enumerate(curve)
-            ]
-            for name, curve in results[0].items()
-        }
-
-    def one_round(self, problem: Problem, truth: Callable[[int], Array]) -> dict[str, Curve]:
-        boundary = "periodic" if problem.case == "vortex-ideal" else "outflow"
-        curves: dict[str, Curve] = {name: [] for name in ("Synge", *athena.SCHEMES)}
-        for cells in sorted({*problem.own_cells, *problem.peer_cells}):
-            exact = truth(cells)
-            if cells in problem.own_cells:
-                run = self.solve(problem, cells, *DEFAULTS)
-                error = float(abs(run[-1].rho - exact).mean())
-                curves["Synge"].append((cells, run.summary["step_seconds"], error))
-            start = self.solve(problem, cells, "time.end=0")[0]
-            for scheme in athena.SCHEMES if cells in problem.peer_cells else ():
-                binary = self.binaries[-1 if scheme == "PLM" else 0]
-                peer = athena.run(binary, self.folder, start, scheme, problem.end, boundary)
-                curves[scheme].append((cells, peer.seconds, float(abs(peer.rho - exact).mean())))
-        return curves
-
-    def throughput(self, cells: int, rounds: int) -> None:
-        """Whole runs, so that limited cells count in their true share."""
-        problem = PROBLEMS["riemann2d-2"]
-        start = self.solve(problem, cells, "time.end=0")[0]
-
-        def peer_cost(binary: Path, blocks: int, steps: int) -> float:
-            done = athena.run(binary, self.folder, start, "PLM", 0.8, blocks=blocks, steps=steps)
-            return done.seconds / done.cell_steps
-
-        choices = [(binary, blocks) for binary in self.binaries for blocks in (1, 2, 4)]
-        costs = {
-            (binary, n): min(peer_cost(binary, n, 30) for _ in range(3)) for binary, n in choices
-        }
-        best = min(choices, key=costs.__getitem__)
-        variants = {
-            "New II as in the paper": ["run.skip_quiet=no"],
-            "the defaults": [*DEFAULTS, "run.skip_quiet=no"],
-            "the defaults, skipping quiet cells": DEFAULTS,
-        }
-        rows = []
-        for name, changes in variants.items():
-            pairs = []
-            for _ in range(rounds):
-                run = self.solve(problem, cells, *changes)
-                own = 1 / run.summary["cell_steps_per_second"]
-                pairs.append((own, statistics.median(peer_cost(*best, 10**6) for _ in range(3))))
-            own, peer = (1e9 * statistics.median(side) for side in zip(*pairs, strict=True))
-            ratio = statistics.median(a / b for a, b in pairs)
-            rows.append([name, f"{own:.0f}", f"{peer:.0f}", f"{ratio:.2f}", verdict(ratio <= 1)])
-        header = [f"P3 on {cells}², ns per cell-step", "Synge", "PLM + VL2", "ratio", "target 1"]
-        print_table(header, rows)
+    return Problem(case, truth, {"dg": (60, 90, 120, 144), "peer": (90, 144, 240)}, {"dg": 2})
 
 
-def seconds_to(curve: Curve, error: float) -> tuple[float, bool]:
-    """By a power law through the two points around that error, or the nearest two beyond."""
-    points = np.log([(e, seconds) for _, seconds, e in curve])
-    n = int(np.clip(np.sum(points[:, 0] > np.log(error)), 1, len(points) - 1))
-    (e0, t0), (e1, t1) = points[n - 1], points[n]
-    reached = bool(points[-1, 0] <= np.log(error) + 1e-12 and np.log(error) <= points[0, 0])
-    return float(np.exp(t0 + (t1 - t0) * (np.log(error) - e0) / (e1 - e0))), reached
+def vortex(race: Race) -> Problem:
+    def case(cells: int) -> list[str]:
+        return ["vortex-ideal", f"mesh.cells={cells} {cells}"]
+
+    def truth(n: int) -> Array:
+        return race.solve(case(n), "define.drift=x + 0.7*0.25", "time.end=0")[0].rho
+
+    cells = {"dg": (20, 30, 40, 60), "peer": (80, 160, 320)}
+    return Problem(case, truth, cells, {"dg": 10}, "periodic", 1e-7)
 
 
-def standing(name: str, curves: dict[str, Curve]) -> list[str]:
-    problem = PROBLEMS[name]
-    error = problem.error or min(curves[scheme][-1][2] for scheme in athena.SCHEMES)
-    times = {scheme: seconds_to(curve, error) for scheme, curve in curves.items()}
-    best = min(athena.SCHEMES, key=lambda scheme: times[scheme][0])
-    shown = [
-        f"{times[s][0]:.3g}{'' if times[s][1] else ' (extrapolated)'}" for s in ("Synge", best)
-    ]
-    ratio = times[best][0] / times["Synge"][0]
-    goal = f"{problem.target:g}, {verdict(ratio >= problem.target)}"
-    return [name, f"{error:.2e}", shown[0], f"{shown[1]}, {best}", f"{ratio:.3g}", goal]
+def tube(race: Race, name: str) -> Problem:
+    def truth(n: int) -> Array:
+        fine = np.array(race.synge("exact", name, "mesh.cells=320000")["rho"])
+        return np.asarray(fine.reshape(n, -1).mean(axis=1))
+
+    cells = {"dg": (400, 640, 1000, 1600), "peer": (800, 1600, 3200)}
+    return Problem(lambda n: [name, f"mesh.cells={n}"], cache(truth), cells, {"dg": 3})
+
+
+def problems(race: Race, store: Path) -> dict[str, Problem]:
+    return {
+        **{name: shock(race, store, problem) for name, problem in SHOCKS.items()},
+        "riemann2d-2": riemann_problem(race, store),
+        "vortex": vortex(race),
+        **{name: tube(race, name) for name in ("blast-mild", "blast-strong")},
+    }
+
+
+def report(method: str, entries: dict[str, Problem], results: dict[str, dict[str, Curve]]) -> None:
+    rows, ratios = [], {}
+    for name in (name for name in results if method in results[name]):
+        error, own, peer, best = standing(results[name], method, entries[name].error)
+        ratios[name], target = peer / own, entries[name].targets.get(method)
+        goal = f"{target:g}, {verdict(peer / own >= target)}" if target else ""
+        rows.append(
+            [name, f"{error:.2e}", f"{own:.3g}", f"{peer:.3g}, {best}", f"{peer / own:.3g}", goal]
+        )
+    if all(name in ratios for name in SHOCKS):
+        mean, target = (
+            statistics.geometric_mean(ratios[name] for name in SHOCKS),
+            MEAN_TARGETS[method],
+        )
+        rows.insert(
+            3,
+            [
+                "their geometric mean",
+                "",
+                "",
+                "",
+                f"{mean:.3g}",
+                f"{target}, {verdict(mean >= target)}",
+            ],
+        )
+    print_table([method, "error", "Synge, s", "Athena++ at its best, s", "ratio", "target"], rows)
 
 
 def draw(results: dict[str, dict[str, Curve]], path: Path) -> None:
-    figure = Figure(figsize=(3.2 * len(results), 3.4), layout="constrained")
-    for axes, name in zip(np.ravel(figure.subplots(1, len(results))), results, strict=True):
+    columns = min(len(results), 4)
+    rows = -(-len(results) // columns)
+    figure = Figure(figsize=(3.2 * columns, 3.2 * rows), layout="constrained")
+    for n, name in enumerate(results):
+        axes = figure.add_subplot(rows, columns, n + 1)
         for scheme, curve in results[name].items():
             _, seconds, errors = zip(*curve, strict=True)
-            label = scheme if scheme == "Synge" else f"Athena++ {scheme}"
+            label = f"Synge {scheme.upper()}" if scheme in METHODS else f"Athena++ {scheme}"
             axes.loglog(seconds, errors, "o-", markersize=3, label=label)
         axes.set(title=name, xlabel="seconds on one core", ylabel=r"L1 error of $\rho$")
         axes.legend(fontsize=7)
@@ -172,24 +130,29 @@ def draw(results: dict[str, dict[str, Curve]], path: Path) -> None:
 def main() -> None:
     parser = arguments(__doc__)
     parser.add_argument("athena", type=Path, nargs="+", help="its binary, then maybe one for PLM")
-    parser.add_argument("--only", action="append", choices=["throughput", *PROBLEMS])
+    parser.add_argument("--only", action="append", help="a problem's name")
+    parser.add_argument("--method", action="append", choices=list(METHODS))
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--out", type=Path, default=Path("out/versus-athena"))
+    parser.add_argument(
+        "--out", type=Path, default=Path("out/versus-athena"), help="keeps references"
+    )
     options = parser.parse_args()
-    chosen = options.only or ["throughput", *PROBLEMS]
     options.out.mkdir(parents=True, exist_ok=True)
-    reference = options.out / f"riemann2d-2-{REFERENCE_CELLS}.npy"  # kept for the next run
+    methods = {name: METHODS[name] for name in options.method or METHODS}
     with tempfile.TemporaryDirectory() as folder:
-        race = Race(Command(options.synge), options.athena, Path(folder), reference)
-        if "throughput" in chosen:
-            race.throughput(128, options.rounds)
-        names = [name for name in PROBLEMS if name in chosen]
-        results = {name: race.curves(PROBLEMS[name], options.rounds) for name in names}
-    if results:
-        (options.out / "curves.json").write_text(json.dumps(results))
-        draw(results, options.out / "error-against-time.png")
-        header = ["problem", "error", "Synge, s", "Athena++ at its best, s", "ratio", "target"]
-        print_table(header, (standing(name, curves) for name, curves in results.items()))
+        race = Race(Command(options.synge), options.athena, Path(folder))
+        entries = problems(race, options.out)
+        if unknown := set(options.only or ()) - set(entries):
+            parser.error(f"there is no problem {unknown.pop()}; use {', '.join(entries)}")
+        results = {
+            name: race.curves(problem, methods, options.rounds)
+            for name, problem in entries.items()
+            if not options.only or name in options.only
+        }
+    (options.out / "curves.json").write_text(json.dumps(results))
+    draw(results, options.out / "error-against-time.png")
+    for method in methods:
+        report(method, entries, results)
 
 
 if __name__ == "__main__":
