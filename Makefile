@@ -19,8 +19,7 @@ cmake_build = +cmake --build $(BUILD) -j $(JOBS) --target $(1) -- --no-print-dir
 .PHONY: run build test paper bench lint package setup configure clean
 
 run: build
-	$(BUILD)/synge run cases/paper/riemann2d-2.ini mesh.cells="160 160" scheme.cfl=auto \
-	  scheme.relax=auto scheme.damping=auto output.samples=3 output.dir=out/first-run --force
+	$(BUILD)/synge run quadrants output.dir=out/first-run --force
 
 build: configure
 	$(call cmake_build,synge_program)

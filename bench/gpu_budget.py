@@ -1,4 +1,4 @@
-"""Checks the GPU budget of 2D P3 New II without a GPU, and prints a roofline MODEL.
+"""Checks the GPU budget of 2D P3 without a GPU, and prints a roofline MODEL.
 
 Registers, spills and local memory come from ptxas, run with the build's own command. Operations
 and bytes are counted by running the kernels on the CPU with run.isa = counting. Nothing here is
@@ -6,21 +6,32 @@ a measurement of a GPU. It exits 1 if the budget is broken.
 """
 
 import json
+import os
 import re
 import shlex
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
+from race import DEFAULTS
 from report import arguments, print_table, verdict
 
 from synge import Command
 
-# Shared memory of a multiprocessor; each has 65,536 registers, 64 warps and 32 blocks.
-SHARED_BYTES = {80: 164 * 1024, 90: 228 * 1024}
-RESERVED_PER_BLOCK = 1024
+# Of a multiprocessor: shared memory in kB, warps and blocks. Each has 65,536 registers.
+MULTIPROCESSORS = {
+    75: (64, 32, 16),
+    80: (164, 64, 32),
+    86: (100, 48, 16),
+    89: (100, 48, 24),
+    90: (228, 64, 32),
+    100: (228, 64, 32),
+    120: (100, 48, 24),
+}
+RESERVED_PER_BLOCK = 1024  # from sm_80 on
 STEPPING_KERNELS = ("boundary", "faces", "cells")
 
 # FP64 flop/s without tensor cores, and bytes/s, from NVIDIA's data sheets.
@@ -32,7 +43,10 @@ GPUS = {
 }
 # A correctly rounded division or root is a sequence of about this many FP64 instructions.
 SEQUENCE = 10
-AIM = 5e8
+SCHEMES = {
+    "the defaults": [],
+    "New II, multistep": ["scheme.entropy=new2", "scheme.damping=0", "scheme.cfl=auto"],
+}
 
 
 @dataclass(frozen=True)
@@ -44,12 +58,16 @@ class Kernel:
     threads: int
     shared_bytes: int
 
-    def occupancy(self, architecture: int) -> float:
+    def blocks(self, architecture: int) -> int:
         warps = -(-self.threads // 32)
         # Registers go to warps in units of 256, from four partitions of 16,384.
         by_registers = 4 * (16384 // (-(-self.registers // 8) * 256)) // warps
-        by_shared = SHARED_BYTES[architecture] // (self.shared_bytes + RESERVED_PER_BLOCK)
-        return min(by_registers, by_shared, 64 // warps, 32) * warps / 64
+        shared, most_warps, most_blocks = MULTIPROCESSORS[architecture]
+        needed = self.shared_bytes + (RESERVED_PER_BLOCK if architecture >= 80 else 0)
+        return min(by_registers, 1024 * shared // max(needed, 1), most_warps // warps, most_blocks)
+
+    def occupancy(self, architecture: int) -> float:
+        return self.blocks(architecture) * -(-self.threads // 32) / MULTIPROCESSORS[architecture][1]
 
 
 def compile_kernels(build: Path, architecture: int) -> list[Kernel]:
@@ -85,61 +103,86 @@ def compile_kernels(build: Path, architecture: int) -> list[Kernel]:
 
 
 def kernel_budget(build: Path) -> bool:
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        compiled = list(pool.map(lambda a: compile_kernels(build, a), MULTIPROCESSORS))
     rows, met = [], True
-    for architecture in SHARED_BYTES:
-        for k in compile_kernels(build, architecture):
+    for architecture, kernels in zip(MULTIPROCESSORS, compiled, strict=True):
+        for k in kernels:
             share = k.occupancy(architecture)
             good = k.local_bytes == k.spilled_bytes == 0 and share >= 0.25
+            good &= k.shared_bytes <= 32 * 1024
             met &= good
             sizes = [k.threads, k.registers, k.shared_bytes, k.spilled_bytes, k.local_bytes]
-            rows.append([f"sm_{architecture}", k.name, *sizes, f"{share:.0%}", verdict(good)])
-    header = ["", "kernel", "threads", "registers", "shared B", "spilled B", "local B", "occupancy"]
-    print_table([*header, ""], rows)
+            rows.append(
+                [
+                    f"sm_{architecture}",
+                    k.name,
+                    *sizes,
+                    k.blocks(architecture),
+                    f"{share:.0%}",
+                    verdict(good),
+                ]
+            )
+    header = ["", "kernel", "threads", "registers", "shared B", "spilled B", "local B", "blocks"]
+    print_table([*header, "occupancy", ""], rows)
     return met
 
 
-def traffic_and_roofline(synge: Command) -> bool:
-    counting = ["run.backend=cpu", "run.isa=counting", "--repeats", 1, "--steps", 1, "--warmup", 20]
+def count(synge: Command, *case: str) -> dict[str, float]:
+    """The work per cell and stage, half way through a run."""
+    report = synge("bench", *case, "run.backend=cpu", "--repeats", 1, "--steps", 1)
     work = {
-        gas: synge("bench", "mesh.cells=96 96", f"gas.eos={gas}", *counting)["work_per_cell_step"]
-        for gas in ("ideal", "ip")
+        key: value / report["stages_per_step"]
+        for key, value in report["work_per_cell_step"].items()
     }
-    plan = synge("check", "riemann2d-2", "mesh.cells=1024 1024", "run.backend=cuda")
-    budget = [
-        ("global bytes per cell-step", max(counts["bytes"] for counts in work.values())),
-        ("bytes of memory per cell, 1024²", plan["memory_bytes"] / plan["cells"]),
-    ]
+    return work | {"needed": work["instructions"] + SEQUENCE * (work["divisions"] + work["roots"])}
+
+
+def traffic_and_roofline(synge: Command) -> bool:
+    work = {name: count(synge, "mesh.cells=64 64", *changes) for name, changes in SCHEMES.items()}
+    budget = []
+    for name, changes in SCHEMES.items():
+        plan = synge("check", "mosaic", "mesh.cells=1024 1024", "run.backend=cuda", *changes)
+        budget.append((f"{name}: global bytes per cell and stage", work[name]["bytes"], 3000))
+        budget.append(
+            (
+                f"{name}: bytes of memory per cell",
+                plan["memory_bytes"] / plan["cells"],
+                3000 if changes else 2000,
+            )
+        )
     print_table(
         ["", "counted", "budget", ""],
-        [[name, f"{value:.0f}", 3000, verdict(value <= 3000)] for name, value in budget],
+        [[name, f"{value:.0f}", most, verdict(value <= most)] for name, value, most in budget],
     )
-    print("MODEL, not a measurement: ceilings in cell-steps per second\n")
+    print("MODEL, not a measurement: ceilings in cell-stages per second\n")
     rows = []
-    for gas, counts in work.items():
-        instructions = counts["instructions"] + SEQUENCE * (counts["divisions"] + counts["roots"])
+    for name, counts in work.items():
         for gpu, (flops, bandwidth) in GPUS.items():
-            ceilings = [flops / 2 / instructions, bandwidth / counts["bytes"]]
+            ceilings = [flops / 2 / counts["issued"], bandwidth / counts["bytes"]]
             figures = [f"{value:.2e}" for value in (*ceilings, min(ceilings))]
-            aim = verdict(min(ceilings) >= AIM) if gpu.startswith("A100") else ""
-            rows.append([gpu, gas, f"{instructions:.0f}", *figures, aim])
-    header = [
-        "GPU",
-        "gas",
-        "FP64 instructions",
-        "by FP64",
-        "by memory",
-        "ceiling",
-        f"aim of {AIM:.0e}",
-    ]
-    print_table(header, rows)
-    return all(value <= 3000 for _, value in budget)
+            rows.append([gpu, name, f"{counts['issued']:.0f}", *figures])
+    print_table(["GPU", "scheme", "FP64 instructions", "by FP64", "by memory", "ceiling"], rows)
+    return all(value <= most for _, value, most in budget)
+
+
+def divergence(synge: Command) -> bool:
+    """The shares of the issued FP64 work that lanes spend waiting for others of their warp."""
+    rows, met = [], True
+    for case in ("riemann2d-1", "riemann2d-2", "cylindrical-blast"):
+        work = count(synge, case, "mesh.cells=128 128", *DEFAULTS)
+        idle, repeated = 1 - work["needed"] / work["issued"], work["repeated"] / work["issued"]
+        met &= repeated <= 0.1
+        rows.append([case, f"{idle:.1%}", f"{repeated:.1%}", "10%", verdict(repeated <= 0.1)])
+    print_table(["DG's defaults on 128²", "idle", "idle for limited cells", "budget", ""], rows)
+    return met
 
 
 def main() -> int:
     options = arguments(__doc__).parse_args()
-    kernels = kernel_budget(options.synge.parent)
-    print("A step launches these three kernels, as tests/unit/runtime.c checks.\n")
-    return 0 if traffic_and_roofline(Command(options.synge)) and kernels else 1
+    synge = Command(options.synge)
+    met = [kernel_budget(options.synge.parent), traffic_and_roofline(synge), divergence(synge)]
+    return 0 if all(met) else 1
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """What the defaults gain on shock tubes: the L1 error of ρ, and its total variation.
 
-The reference tubes helped to fit the filter's constants; the seeded random ones did not.
+The filter of the defaults was fitted on tubes like the reference ones, and not on the random ones.
 """
 
 import csv
@@ -14,13 +14,12 @@ from report import arguments, print_table
 from synge import Command
 
 REFERENCE = Path(__file__).parent.parent / "tests/data/riemann-star-states.csv"
+MULTISTEP = ["scheme.stepper=multistep"]
 SCHEMES = {
-    "New II": ["scheme.entropy=new2", "scheme.damping=0"],
-    "New I": ["scheme.entropy=new1", "scheme.damping=0"],
-    "Global": ["scheme.entropy=global", "scheme.damping=0"],
-    "New II with the filter": ["scheme.entropy=new2"],
-    "New I with the filter": ["scheme.entropy=new1"],
-    "Global with the filter: the defaults": [],
+    "New II, multistep, no filter": [*MULTISTEP, "scheme.entropy=new2", "scheme.damping=0"],
+    "Global, multistep": [*MULTISTEP, "scheme.entropy=global"],
+    "No bound": ["scheme.entropy=none"],
+    "The defaults": [],
 }
 
 

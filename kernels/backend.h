@@ -13,7 +13,7 @@ extern "C" {
 enum { ISA_AUTO, ISA_SCALAR, ISA_BASELINE, ISA_AVX2, ISA_AVX512, ISA_COUNTING, ISA_KINDS };
 extern const char *const isa_names[ISA_KINDS + 1];
 
-enum { MAX_STAGES = 3, MAX_SAMPLES = 8, MAX_BUFFERS = 64 };
+enum { MAX_STAGES = 10, MAX_SAMPLES = 8, MAX_BUFFERS = 64 };
 
 /* The doubles in problem.flux. Observers borrow it: for SUMS per cell, or one tile's samples. */
 static inline int64_t flux_size(const struct grid *grid) {
@@ -95,6 +95,9 @@ struct backend {
 
 synge_status cpu_open(const struct backend_options *options, struct backend **result,
                       synge_error *error);
+/* Changes the instruction set or the threads of an open back end. */
+synge_status cpu_configure(struct backend *self, const struct backend_options *options,
+                           synge_error *error);
 int cpu_best_isa(void);
 int cpu_default_threads(void);
 

@@ -17,7 +17,19 @@ enum { FIELD_RHO, FIELD_VX, FIELD_VY, FIELD_P, FIELD_ENTROPY, FIELDS };
 enum { WEST, EAST, SOUTH, NORTH };
 
 enum { EOS_IDEAL, EOS_RC, EOS_IP, EOS_TM, EOS_SYNGE, EOS_KINDS };
-enum { BOUND_NONE, BOUND_GLOBAL, BOUND_LI, BOUND_CJK, BOUND_NEW1, BOUND_NEW2, BOUND_KINDS };
+enum { POSITIVITY_JOINT, POSITIVITY_PAPER };
+enum { FILTER_FRONTS, FILTER_FACES };
+/* From BOUND_GLOBAL on they hold at nodes, and after it they are local. */
+enum {
+  BOUND_NONE,
+  BOUND_MEANS,
+  BOUND_GLOBAL,
+  BOUND_LI,
+  BOUND_CJK,
+  BOUND_NEW1,
+  BOUND_NEW2,
+  BOUND_KINDS
+};
 enum { SIDE_OUTFLOW, SIDE_PERIODIC, SIDE_REFLECT, SIDE_INFLOW, SIDE_HALO };
 
 #define MODES_OF(dimensions, degree)                                                               \
@@ -42,6 +54,16 @@ enum {
   MAX_SUMMARIES = SUMMARY_FACE + MAX_SIDES
 };
 
+/* The bound on means has other planes after the first two: the foothold of blend.h, and 1/(E + p).
+ */
+enum {
+  SUMMARY_HOLD_THETA = SUMMARY_LEAST,
+  SUMMARY_HOLD_Z,
+  SUMMARY_HOLD_P,
+  SUMMARY_INVERSE,
+  BLEND_SUMMARIES
+};
+
 /* Planes of problem.scratch. */
 enum { SCRATCH_BOUND, SCRATCH_EARLIER, SCRATCH_PLANES };
 
@@ -50,8 +72,9 @@ enum { AUDIT_DENSITY, AUDIT_ENERGY, AUDIT_NODE_ENTROPY, AUDIT_MEAN_ENTROPY, AUDI
 
 struct gas {
   int64_t kind;
-  double kappa;   /* ideal gas: (Γ − 1)/Γ */
-  double inverse; /* ideal gas: 1/κ */
+  double kappa;     /* ideal gas: (Γ − 1)/Γ */
+  double inverse;   /* ideal gas: 1/κ */
+  double expansion; /* ideal gas: Γ − 1 */
 };
 
 /* The block of the mesh that one back end holds. */
@@ -66,14 +89,13 @@ struct region {
   int64_t first[MAX_DIMENSIONS], end[MAX_DIMENSIONS];
 };
 
-/* What lies beyond a side, as flat planes along it: U and p at each face node, the mean's normal
- * momentum and energy, then GHOSTS layers of summaries. An inflow side has the same form, followed
+/* What lies beyond a side, as flat planes along it: U and p at each face node, the mean's U,
+ * then GHOSTS layers of summaries. An inflow side has the same form, followed
  * by each cell's own kind of boundary. */
 #define EDGE_NODE(node, variable) ((node) * (VARIABLES + 1) + (variable))
-#define EDGE_MOMENTUM(face_nodes) EDGE_NODE(face_nodes, 0)
-#define EDGE_ENERGY(face_nodes) (EDGE_MOMENTUM(face_nodes) + 1)
+#define EDGE_MEAN(face_nodes, variable) (EDGE_NODE(face_nodes, 0) + (variable))
 #define EDGE_SUMMARY(face_nodes, layer, plane)                                                     \
-  (EDGE_ENERGY(face_nodes) + 1 + (plane)*GHOSTS + (layer))
+  (EDGE_MEAN(face_nodes, VARIABLES) + (plane)*GHOSTS + (layer))
 #define EDGE_KIND(face_nodes, summaries) EDGE_SUMMARY(face_nodes, 0, summaries)
 
 struct side {
@@ -102,8 +124,8 @@ struct state {
 struct problem {
   struct grid grid;
   struct gas gas;
-  int64_t bound, summaries;
-  double global_bound, relax, damping;
+  int64_t bound, summaries, filter, positivity;
+  double global_bound, relax, damping, top_weight;
   double
       interior[MAX_DIMENSIONS]; /* the decomposition's interior state is Ū − Σ interior[d]·c₂(d) */
   struct side sides[MAX_SIDES];
@@ -123,10 +145,14 @@ struct stage {
   int64_t kind;
   struct state in, out; /* may be the same */
   const double *base;
-  double *history;             /* receives in + (12/11)Δt·L(in), or null; may be base */
+  double *history; /* receives the like of out, unlimited and with its own weights; or null; may be
+                      base */
   const double *base_estimate; /* the local bound's estimate at base, or null */
   double *estimate;            /* receives the estimate at in, or null; may be base_estimate */
   double base_weight, rate_weight;
+  double history_base_weight, history_rate_weight;
+  double mu;        /* of the blend: twice the cfl of the stage's Euler step, and at most 1 */
+  int64_t patience; /* a cell that no stage has changed for this many can skip it; 0 for never */
   double courant[MAX_DIMENSIONS]; /* Δt/Δx */
 };
 

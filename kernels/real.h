@@ -23,8 +23,10 @@
 
 #if defined(__CUDACC__) || defined(__clang__)
 #define UNROLL _Pragma("unroll")
+#define NO_UNROLL _Pragma("unroll 1")
 #else
 #define UNROLL _Pragma("GCC unroll 20")
+#define NO_UNROLL _Pragma("GCC unroll 1")
 #endif
 
 #if LANES > 1

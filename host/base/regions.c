@@ -2,8 +2,9 @@
 
 #include <time.h>
 
-const char *const region_names[REGIONS] = {"setup", "step",        "boundary", "faces",     "cells",
-                                           "halo",  "diagnostics", "output",   "checkpoint"};
+const char *const region_names[REGIONS] = {"setup",      "step",   "boundary",    "faces",
+                                           "cells",      "halo",   "diagnostics", "output",
+                                           "checkpoint", "measure"};
 
 #ifdef SYNGE_NVTX
 #include <nvtx3/nvToolsExt.h>

@@ -36,8 +36,14 @@ static muParserHandle_t create_parser(struct scope *scope, const char *text) {
   return parser;
 }
 
+static void begin_scope(struct scope *scope, const synge_case *setup) {
+  *scope = (struct scope){.setup = setup,
+                          .variables = {[VARIABLE_DX] = setup->spacing[0],
+                                        [VARIABLE_DY] = setup->spacing[setup->dimensions > 1]}};
+}
+
 synge_status scope_open(struct scope *scope, const synge_case *setup, synge_error *error) {
-  *scope = (struct scope){.setup = setup};
+  begin_scope(scope, setup);
   for (int n = 0; n < setup->definition_count; ++n) {
     int index = 0;
     scope->count = n;
@@ -119,9 +125,8 @@ static const char *forbidden(const char *text) {
   return NULL;
 }
 
-synge_status expression_try(const synge_case *setup, const char *text,
-                            const double variables[SCOPE_VARIABLES], unsigned *used, double *value,
-                            synge_error *error) {
+synge_status expression_try(const synge_case *setup, const char *text, unsigned *used,
+                            double *value, synge_error *error) {
   if (strlen(text) > MAX_EXPRESSION) {
     return RAISE(error, SYNGE_BAD_INPUT,
                  "an expression may have at most %d characters; name its parts in [define]",
@@ -130,8 +135,8 @@ synge_status expression_try(const synge_case *setup, const char *text,
   if (forbidden(text)) {
     return RAISE(error, SYNGE_BAD_INPUT, "%s", forbidden(text));
   }
-  struct scope scope = {.setup = setup};
-  memcpy(scope.variables, variables, sizeof scope.variables);
+  struct scope scope;
+  begin_scope(&scope, setup);
   muParserHandle_t parser = create_parser(&scope, text);
   if (!parser) {
     return OUT_OF_MEMORY(error);

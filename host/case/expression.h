@@ -32,9 +32,8 @@ void scope_move(struct scope *scope, double x, double y, double t);
 double scope_value(const struct scope *scope, int index);
 
 /* Checks a formula by itself. `used` gets a bit for each variable that it depends on, and `value`
- * its value at `variables`. The error is the cause alone. */
-synge_status expression_try(const synge_case *setup, const char *text,
-                            const double variables[SCOPE_VARIABLES], unsigned *used, double *value,
-                            synge_error *error);
+ * its value where x, y and t are 0. The error is the cause alone. */
+synge_status expression_try(const synge_case *setup, const char *text, unsigned *used,
+                            double *value, synge_error *error);
 
 #endif

@@ -28,6 +28,7 @@ struct reader {
   struct text resolved, physics;
   const char *home;   /* the folder that relative input paths start from, or null */
   bool four_declared; /* by initial.velocity, so vx and vy are four-velocities too */
+  unsigned settled;   /* a bit for each variable whose value the case has fixed by now */
   bool physical;      /* what is resolved now belongs to the physics */
 };
 

@@ -31,11 +31,25 @@ void resolve_defines(struct reader *reader) {
       complain(reader, entry, "[define] may set at most %d names", MAX_DEFINES);
     } else {
       struct definition definition;
-      if (!read_formula(reader, entry, IN_SPACE_TIME, &definition)) {
+      if (!read_formula(reader, entry, IN_SPACE_TIME | IN_SPACING, &definition)) {
         definition = (struct definition){.constant = 0.5}; /* spares its users further errors */
       }
       definition.name = name;
       setup->definitions[setup->definition_count++] = definition;
+    }
+  }
+}
+
+/* From now on these variables count as constants, and so do the names that depend on no others. */
+static void settle(struct reader *reader, unsigned variables) {
+  synge_case *setup = reader->setup;
+  reader->settled |= variables;
+  for (int n = 0; n < setup->definition_count; ++n) {
+    struct definition *definition = &setup->definitions[n];
+    if (definition->varies && !(definition->varies &= ~variables)) {
+      unsigned used = 0;
+      setup->arena.failed |= expression_try(setup, definition->value.text, &used,
+                                            &definition->constant, NULL) == SYNGE_FAILED;
     }
   }
 }
@@ -100,6 +114,7 @@ bool resolve_mesh(struct reader *reader) {
     setup->spacing[d] = (range[1] - range[0]) / (double)setup->cells[d];
   }
   refuse_unused(reader, cells, "on a 1D mesh; give mesh.cells two numbers for a 2D one");
+  settle(reader, IN_SPACING);
   return known;
 }
 
@@ -129,6 +144,20 @@ static double read_amount(struct reader *reader, const char *key, double amount)
   return amount;
 }
 
+static void read_top_weight(struct reader *reader) {
+  struct scheme *scheme = &reader->setup->scheme;
+  const struct entry *entry = take(reader, "top_weight");
+  double weight = scheme->top_weight = automatic_top_weight(scheme);
+  if (!is_auto(reader, entry) && read_number(reader, entry, &weight)) {
+    if (weight > 0 && weight <= 1) {
+      scheme->top_weight = weight;
+    } else {
+      complain(reader, entry, "must be auto, or lie in (0, 1], but is %g", weight);
+    }
+  }
+  emit_numbers(reader, "top_weight", &scheme->top_weight, 1);
+}
+
 static double cells_on_longer_side(const synge_case *setup) {
   const double width = setup->upper[0] - setup->lower[0],
                height = setup->dimensions > 1 ? setup->upper[1] - setup->lower[1] : 0;
@@ -150,7 +179,7 @@ static const struct entry *resolve_step(struct reader *reader, const struct entr
   setup->dt = setup->cfl / rate;
   if (dt && !(cfl && cfl->overrides && !dt->overrides)) {
     struct definition step;
-    if (check_formula(reader, dt, lowered(reader, dt->value), IN_SPACING, &step)) {
+    if (check_formula(reader, dt, lowered(reader, dt->value), 0, &step)) {
       setup->dt = step.constant;
       setup->cfl = setup->dt * rate;
     }
@@ -170,12 +199,19 @@ void resolve_scheme_and_time(struct reader *reader, bool mesh_known) {
   const struct entry *dt = take(reader, "dt");
   begin_section(reader, "scheme", true);
   const int before = reader->complaint_count;
-  setup->scheme.degree = (int)read_integer(reader, "degree", 0, MAX_DEGREE, MAX_DEGREE);
-  setup->scheme.stepper = read_word(reader, "stepper", "multistep rk3", STEPPER_MULTISTEP);
+  struct scheme *scheme = &setup->scheme;
+  scheme->degree = (int)read_integer(reader, "degree", 0, MAX_DEGREE, MAX_DEGREE);
+  /* A step that was given without its stepper has always meant the multistep method's. */
+  scheme->stepper = read_word(reader, "stepper", "multistep rk3 ssp43 ssp93 ssp104",
+                              dt || take(reader, "cfl") ? STEPPER_MULTISTEP : STEPPER_SSP104);
+  read_top_weight(reader);
   const bool limit_known = mesh_known && reader->complaint_count == before;
-  setup->scheme.bound = read_word(reader, "entropy", "none global li cjk new1 new2", BOUND_GLOBAL);
-  setup->scheme.relax = read_amount(reader, "relax", pow(cells_on_longer_side(setup), -1.5));
-  setup->scheme.damping = read_amount(reader, "damping", 1);
+  scheme->bound = read_word(reader, "entropy", "none means global li cjk new1 new2", BOUND_MEANS);
+  scheme->relax = read_amount(reader, "relax", pow(cells_on_longer_side(setup), -1.5));
+  scheme->damping = read_amount(reader, "damping", 1);
+  scheme->filter = read_word(reader, "filter", "fronts faces",
+                             scheme->bound < BOUND_GLOBAL ? FILTER_FRONTS : FILTER_FACES);
+  scheme->positivity = read_word(reader, "positivity", "joint paper", POSITIVITY_JOINT);
   const struct entry *step = resolve_step(reader, take(reader, "cfl"), dt);
   if (limit_known && !(setup->cfl > 0 && setup->cfl <= stable_cfl(&setup->scheme))) {
     complain(

@@ -79,8 +79,6 @@ void refuse_unused(struct reader *reader, const struct entry *cause, const char 
 bool check_formula(struct reader *reader, const struct entry *entry, const char *text,
                    unsigned allowed, struct definition *result) {
   const synge_case *setup = reader->setup;
-  const double variables[SCOPE_VARIABLES] = {
-      [VARIABLE_DX] = setup->spacing[0], [VARIABLE_DY] = setup->spacing[setup->dimensions > 1]};
   synge_error cause;
   char *end = NULL;
   *result =
@@ -89,11 +87,12 @@ bool check_formula(struct reader *reader, const struct entry *entry, const char 
   if (!literal && reader->complaint_count >= MAX_COMPLAINTS) {
     return false; /* parsing is slow, and nobody would read on */
   }
-  if (!literal && expression_try(setup, text, variables, &result->varies, &result->constant,
-                                 &cause) != SYNGE_OK) {
+  if (!literal &&
+      expression_try(setup, text, &result->varies, &result->constant, &cause) != SYNGE_OK) {
     complain(reader, entry, "cannot read '%.60s': %s", text, cause.message);
     return false;
   }
+  result->varies &= ~reader->settled;
   for (int v = 0; v < SCOPE_VARIABLES; ++v) {
     if (result->varies & ~allowed & (1U << v)) {
       complain(reader, entry, "'%.60s' depends on %s, which is not allowed here", text,

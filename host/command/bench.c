@@ -5,12 +5,12 @@
 
 #include "command/command.h"
 
-enum { MOST_REPEATS = 1000, COUNTED_CELLS = 48, COUNTED_STEPS = 3, START_UP_STEPS = 3 };
+enum { MOST_REPEATS = 1000, COUNTED_CELLS = 64, START_UP_STEPS = 3, WARM_UP_SECONDS = 60 };
 
 struct bench {
   struct call *call;
   const char *name;
-  int64_t steps, warmup, repeats; /* steps = 0: chosen from the warm-up */
+  int64_t steps, warmup, repeats; /* 0 for the first two: chosen here */
 };
 
 /* A solver that has taken its warm-up steps. */
@@ -22,21 +22,43 @@ struct trial {
   double cells;
 };
 
+/* Undisturbed gas is cheaper than developed flow, so by default this goes half way to the end. */
+static synge_status warm_up(const struct bench *bench, const struct trial *trial,
+                            double *per_step) {
+  struct call *call = bench->call;
+  const int64_t wanted = bench->warmup ? bench->warmup : MAX(trial->plan.steps / 2, START_UP_STEPS);
+  int64_t done = 0;
+  for (double spent = 0; done < wanted && (bench->warmup || spent < WARM_UP_SECONDS);) {
+    const int64_t batch = MIN(wanted - done, MAX(done / 4, START_UP_STEPS));
+    TRY(synge_solver_step(trial->solver, batch, &call->error));
+    done += batch;
+    spent = timer_seconds(trial->solver, "step");
+    TRY(synge_parallel_largest(&spent, &call->error));
+    *per_step = spent / (double)done;
+  }
+  if (done < wanted) {
+    tell(call,
+         "warning: the flow is not developed after %d s; --warmup %lld goes half way to the end",
+         WARM_UP_SECONDS, (long long)wanted);
+  }
+  return SYNGE_OK;
+}
+
 static synge_status start_trial(const struct bench *bench, const struct overrides *overrides,
-                                int64_t warmup, struct trial *trial) {
+                                struct trial *trial) {
   struct call *call = bench->call;
   synge_case *setup = NULL;
+  double per_step = 0;
   *trial = (struct trial){0};
   synge_status status = load_case(call, bench->name, overrides, &setup, &trial->plan);
   THEN(status, synge_solver_create(setup, &trial->solver, &call->error));
   synge_case_free(setup);
   TRY(status);
-  TRY(synge_solver_step(trial->solver, warmup, &call->error));
+  TRY(warm_up(bench, trial, &per_step));
   synge_solver_describe(trial->solver, &trial->info);
   trial->cells = (double)(trial->plan.cells[0] * trial->plan.cells[1]);
-  double per_step = timer_seconds(trial->solver, "step") / (double)warmup;
-  TRY(synge_parallel_largest(&per_step, &call->error));
-  trial->steps = bench->steps ? bench->steps : (int64_t)fmin(fmax(0.5 / per_step, 3), 1e5);
+  trial->steps =
+      bench->steps ? bench->steps : (int64_t)fmin(fmax(0.5 / fmax(per_step, 1e-9), 3), 1e5);
   return SYNGE_OK;
 }
 
@@ -52,10 +74,9 @@ static synge_status time_trial(const struct bench *bench, const struct trial *tr
   double rates[MOST_REPEATS];
   const int count = (int)MIN(bench->repeats, MOST_REPEATS);
   for (int n = 0; n < count; ++n) {
-    const double before = timer_seconds(trial->solver, "step");
-    TRY(synge_solver_step(trial->solver, trial->steps, &call->error));
-    rates[n] =
-        trial->cells * (double)trial->steps / (timer_seconds(trial->solver, "step") - before);
+    double seconds = 0;
+    TRY(synge_solver_measure(trial->solver, trial->steps, &seconds, &call->error));
+    rates[n] = trial->cells * (double)trial->steps / seconds;
   }
   qsort(rates, (size_t)count, sizeof *rates, compare_doubles);
   *median = 0.5 * (rates[(count - 1) / 2] + rates[count / 2]);
@@ -66,6 +87,7 @@ static synge_status time_trial(const struct bench *bench, const struct trial *tr
   json_integer(json, "cells", (int64_t)trial->cells);
   json_integer(json, "degree", trial->plan.degree);
   json_integer(json, "steps", trial->steps);
+  json_integer(json, "stages_per_step", trial->plan.stages);
   json_number(json, "cell_steps_per_second", *median);
   json_number(json, "slowest", rates[0]);
   json_number(json, "fastest", rates[count - 1]);
@@ -84,7 +106,7 @@ static synge_status time_kernels(const struct bench *bench, int64_t steps) {
   struct trial trial;
   double before[COUNT_OF(kernels)] = {0};
   set_override(&overrides, "run.profile=yes");
-  synge_status status = start_trial(bench, &overrides, bench->warmup, &trial);
+  synge_status status = start_trial(bench, &overrides, &trial);
   for (int n = 0; status == SYNGE_OK && n < COUNT_OF(kernels); ++n) {
     before[n] = timer_seconds(trial.solver, kernels[n]);
   }
@@ -103,22 +125,19 @@ static synge_status time_kernels(const struct bench *bench, int64_t steps) {
   return status;
 }
 
+/* Of one step, per cell. */
 static synge_status count_work(const struct bench *bench, const struct trial *trial,
                                synge_work *work) {
-  synge_work before;
-  synge_solver_work(trial->solver, &before);
-  TRY(synge_solver_step(trial->solver, COUNTED_STEPS, &bench->call->error));
-  synge_solver_work(trial->solver, work);
-  const double updates = (double)(trial->info.cells[0] * trial->info.cells[1] * COUNTED_STEPS);
-  work->instructions = (work->instructions - before.instructions) / updates;
-  work->flops = (work->flops - before.flops) / updates;
-  work->divisions = (work->divisions - before.divisions) / updates;
-  work->roots = (work->roots - before.roots) / updates;
-  work->bytes = (work->bytes - before.bytes) / updates;
+  TRY(synge_solver_count(trial->solver, 1, work, &bench->call->error));
+  double *const counts[] = {&work->instructions, &work->flops,  &work->divisions, &work->roots,
+                            &work->bytes,        &work->issued, &work->repeated};
+  for (int n = 0; n < COUNT_OF(counts); ++n) {
+    *counts[n] /= (double)(trial->info.cells[0] * trial->info.cells[1]);
+  }
   return SYNGE_OK;
 }
 
-/* Counting is slow, so unless it is what is being timed it gets a small copy of the mesh. */
+/* Counting is slow, so it gets a small copy of the mesh. */
 static synge_status count_small_copy(const struct bench *bench, const synge_plan *plan,
                                      synge_work *work) {
   const int64_t thinnest = MIN(plan->cells[0] / plan->blocks[0],
@@ -129,8 +148,7 @@ static synge_status count_small_copy(const struct bench *bench, const synge_plan
   struct trial trial;
   set_override(&overrides, mesh.text);
   set_override(&overrides, "run.backend=cpu");
-  set_override(&overrides, "run.isa=counting");
-  synge_status status = start_trial(bench, &overrides, START_UP_STEPS, &trial);
+  synge_status status = start_trial(bench, &overrides, &trial);
   THEN(status, count_work(bench, &trial, work));
   synge_solver_free(trial.solver);
   return status;
@@ -141,9 +159,15 @@ static synge_status report_shares(const struct bench *bench, const struct trial 
   struct call *call = bench->call;
   synge_work work;
   double flops = 0, bandwidth = 0;
-  synge_solver_work(trial->solver, &work);
-  TRY(work.flops > 0 ? count_work(bench, trial, &work)
-                     : count_small_copy(bench, &trial->plan, &work));
+  synge_machine machine;
+  synge_machine_describe(&machine);
+  if (!strstr(machine.isas, "counting")) {
+    text_add(&call->plain, "this build cannot count its work; `make build` makes one that can\n");
+    return SYNGE_OK;
+  }
+  const bool small =
+      trial->cells <= 4 * COUNTED_CELLS * COUNTED_CELLS && strcmp(trial->info.backend, "cpu") == 0;
+  TRY(small ? count_work(bench, trial, &work) : count_small_copy(bench, &trial->plan, &work));
   TRY(synge_solver_peaks(trial->solver, &flops, &bandwidth, &call->error));
   rate /= call->ranks;
   struct json *json = &call->json;
@@ -153,6 +177,8 @@ static synge_status report_shares(const struct bench *bench, const struct trial 
   json_number(json, "divisions", work.divisions);
   json_number(json, "roots", work.roots);
   json_number(json, "bytes", work.bytes);
+  json_number(json, "issued", work.issued);
+  json_number(json, "repeated", work.repeated);
   json_close(json, '}');
   json_number(json, "peak_flops_per_rank", flops);
   json_number(json, "peak_bandwidth_per_rank", bandwidth);
@@ -170,14 +196,14 @@ static synge_status report_shares(const struct bench *bench, const struct trial 
 
 static const struct {
   const char *name;
-  const char *overrides[7];
+  const char *overrides[8];
 } sweeps[] = {
     {"degree", {"scheme.degree=0", "scheme.degree=1", "scheme.degree=2", "scheme.degree=3"}},
     {"size", {"128", "256", "512", "1024"}},
     {"eos", {"gas.eos=ideal", "gas.eos=rc", "gas.eos=ip", "gas.eos=tm", "gas.eos=synge"}},
     {"bound",
-     {"scheme.entropy=none", "scheme.entropy=global", "scheme.entropy=li", "scheme.entropy=cjk",
-      "scheme.entropy=new1", "scheme.entropy=new2"}}};
+     {"scheme.entropy=none", "scheme.entropy=means", "scheme.entropy=global", "scheme.entropy=li",
+      "scheme.entropy=cjk", "scheme.entropy=new1", "scheme.entropy=new2"}}};
 
 /* Gives a bit for each sweep that --sweep names. */
 static synge_status read_sweeps(struct call *call, unsigned *chosen) {
@@ -216,7 +242,7 @@ static synge_status sweep_point(const struct bench *bench, const synge_plan *pla
   tell(call, "%s", change);
   json_open(&call->json, NULL, '{');
   json_string(&call->json, "change", change);
-  synge_status status = start_trial(bench, &overrides, bench->warmup, &trial);
+  synge_status status = start_trial(bench, &overrides, &trial);
   THEN(status, time_trial(bench, &trial, change, &rate));
   json_close(&call->json, '}');
   synge_solver_free(trial.solver);
@@ -235,7 +261,8 @@ static synge_status report(const struct bench *bench, struct trial *trial, unsig
   json_string(json, "backend", trial->info.backend);
   json_string(json, "device", trial->info.device);
   json_integer(json, "ranks", call->ranks);
-  json_integer(json, "warmup", bench->warmup);
+  json_integer(json, "warmup", trial->info.step);
+  json_number(json, "warmup_time", trial->info.time);
   json_integer(json, "repeats", bench->repeats);
   text_add(
       &call->plain,
@@ -261,7 +288,7 @@ static synge_status report(const struct bench *bench, struct trial *trial, unsig
 }
 
 synge_status command_bench(struct call *call) {
-  struct bench bench = {call, call->subject ? call->subject : "riemann2d-2", 0, 30, 5};
+  struct bench bench = {call, call->subject ? call->subject : "mosaic", 0, 0, 5};
   struct trial trial;
   unsigned chosen = 0;
   TRY(integer_option(call, OPTION_STEPS, 1, &bench.steps));
@@ -274,7 +301,7 @@ synge_status command_bench(struct call *call) {
   for (int n = 0; n < given.count; ++n) {
     set_override(&call->overrides, given.list[n]);
   }
-  synge_status status = start_trial(&bench, &call->overrides, bench.warmup, &trial);
+  synge_status status = start_trial(&bench, &call->overrides, &trial);
   THEN(status, report(&bench, &trial, chosen));
   synge_solver_free(trial.solver);
   return status;

@@ -11,6 +11,7 @@ static void report(struct call *call, const synge_case *setup, const synge_plan 
   json_string(json, "case", synge_case_text(setup));
   json_integer(json, "cells", cells);
   json_integer(json, "steps", plan->steps);
+  json_integer(json, "stages_per_step", plan->stages);
   json_integer(json, "snapshots", plan->snapshots);
   json_number(json, "dt", plan->dt);
   json_number(json, "cfl", plan->cfl);

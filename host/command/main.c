@@ -42,10 +42,10 @@ static const struct command {
      WITH(CELLS)},
     {"bench", "[CASE] [section.key=value ...]", "Measure throughput and the time per kernel",
      "  --steps N    steps per repeat (default: about half a second's worth)\n"
-     "  --warmup N   steps before the first repeat (default 30)\n"
+     "  --warmup N   steps before the first repeat (default: half way to the end, or a minute)\n"
      "  --repeats N  timed repeats (default 5)\n"
      "  --sweep LIST also vary these, in turn: degree, size, eos, bound, or all\n"
-     "The default case is riemann2d-2.\n",
+     "The default case is mosaic. The repeats lie in the NVTX range measure@synge.\n",
      "mesh.cells=\"1024 1024\" --sweep degree,eos --json > report.json", command_bench,
      MAY_HAVE_SUBJECT, true, WITH(STEPS) | WITH(WARMUP) | WITH(REPEATS) | WITH(SWEEP)},
     {"selftest", "", "Compare every usable back end with the CPU's",

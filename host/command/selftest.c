@@ -11,17 +11,18 @@ enum {
   FIELD_COUNT = SYNGE_ENTROPY + 1,
   TOTALS = 4,
   CASES = 48,
-  STEPS = 6
+  STAGES = 6
 };
 #define TOLERANCE 1e-12
 
 static bool is_smooth(int n) { return n / 8 % 2 == 0; }
 
 static void write_case(struct text *text, int n) {
-  static const char *const gases[] = {"ideal", "rc", "ip", "tm", "synge"}, *const bounds[] = {
-                                                                               "new2",   "none",
-                                                                               "global", "li",
-                                                                               "cjk",    "new1"};
+  static const char *const gases[] = {"ideal", "rc", "ip", "tm", "synge"};
+  static const char *const bounds[] = {"new2", "none",  "means", "global",
+                                       "li",   "means", "cjk",   "new1"};
+  static const char *const steppers[] = {"rk3",   "multistep", "ssp93", "multistep",
+                                         "ssp43", "multistep", "ssp43"};
   static const char *const sides[] = {"all = periodic", "all = outflow", "all = reflect",
                                       "west = inflow 1.5 0.4 0.1 1.2\neast = reflect",
                                       "all = inflow 1 0.2 -0.1 1"};
@@ -31,8 +32,8 @@ static void write_case(struct text *text, int n) {
   text_add(text,
            "[gas]\neos = %s\n[scheme]\ndegree = %d\nentropy = %s\nstepper = %s\naudit = "
            "%s\n[time]\nend = 1\n[boundary]\n%s\n",
-           gases[n % 5], n % 4, bounds[(n + n / 8) % 6], n % 7 < 2 ? "rk3" : "multistep",
-           n % 11 ? "no" : "yes", sides[(n + n / 5) % 5]);
+           gases[n % 5], n % 4, bounds[(n + n / 8) % COUNT_OF(bounds)],
+           steppers[n % COUNT_OF(steppers)], n % 11 ? "no" : "yes", sides[(n + n / 5) % 5]);
   text_add(text, "[define]\ns = %s\n[initial]\ntype = formula\n", plane ? "x + 2.5*y" : "x");
   text_add(text, is_smooth(n) ? "rho = 1 + 0.3*sin(2*pi*s)\nvx = 0.3*cos(2*pi*x)\nvy = "
                                 "0.2*sin(2*pi*s)\np = 1 + 0.2*cos(2*pi*s)\n"
@@ -60,7 +61,8 @@ static synge_status solve(struct call *call, int n, const char *const overrides[
                   : synge_case_parse(text.data, text.size, "selftest", overrides, 2, &setup, error);
   THEN(status, synge_case_plan(setup, 1, &plan, error));
   THEN(status, synge_solver_create(setup, &solver, error));
-  THEN(status, synge_solver_advance(solver, (STEPS + 0.5) * plan.dt, error));
+  const int steps = MAX(STAGES / MAX(plan.stages, 1), 1);
+  THEN(status, synge_solver_advance(solver, (steps + 0.5) * plan.dt, error));
   THEN(status, synge_solver_diagnose(solver, &now, error));
   for (int f = 0; f < FIELD_COUNT; ++f) {
     THEN(status, synge_solver_field(solver, (synge_field)f, outcome->fields[f],

@@ -146,7 +146,11 @@ static synge_status read_header(struct hdf *hdf, struct text *text) {
 synge_status checkpoint_read_case(const char *path, struct text *text, synge_error *error) {
   struct hdf hdf;
   hdf_open(&hdf, path, error);
-  read_header(&hdf, text);
+  /* Format 1 had no choice of these. */
+  if (read_header(&hdf, text) == SYNGE_OK && hdf_get_integer(&hdf, "format_version") == 1) {
+    text_add(text, "[scheme]\nfilter = faces\npositivity = paper\n");
+    THEN(hdf.status, text->failed ? OUT_OF_MEMORY(error) : SYNGE_OK);
+  }
   return hdf_close(&hdf);
 }
 

@@ -6,14 +6,15 @@
 #include "base/text.h"
 #include "output/record.h"
 
-enum { CHECKPOINT_FORMAT = 1 };
+enum { CHECKPOINT_FORMAT = 2 };
 
 /* `margins` are the audit's so far. */
 synge_status checkpoint_write(synge_solver *solver, const struct record *record,
                               const double margins[AUDIT_PLANES], const char *path,
                               synge_error *error);
 
-/* The resolved case that a checkpoint holds. This one is not collective. */
+/* The resolved case that a checkpoint holds, in the keys of this release. This one is not
+ * collective. */
 synge_status checkpoint_read_case(const char *path, struct text *text, synge_error *error);
 
 /* Fills the record, and the arrays of a solver from solver_open, which must then settle. */

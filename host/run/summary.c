@@ -50,7 +50,7 @@ static void add_facts(const struct run *run, struct json *json) {
   json_number(json, "entropy_bound", solver->problem.global_bound);
   json_number(json, "relax", setup->scheme.relax);
   json_open(json, "seconds", '{');
-  for (int name = 0; name < REGIONS; ++name) {
+  for (int name = 0; name < REGION_MEASURE; ++name) {
     if (setup->profile || name < REGION_BOUNDARY || name > REGION_CELLS) {
       json_number(json, region_names[name], solver->timers.seconds[name]);
     }

@@ -11,5 +11,6 @@ void interior_weights(const struct scheme *scheme, double weights[MAX_DIMENSIONS
 double proven_cfl(const struct scheme *scheme); /* up to which means stay in the set */
 double stable_cfl(const struct scheme *scheme); /* above which a case is refused */
 double automatic_cfl(const struct scheme *scheme);
+double automatic_top_weight(const struct scheme *scheme);
 
 #endif

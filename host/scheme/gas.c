@@ -9,7 +9,7 @@
 #define LEAST_THERMAL_SHARE 1e-13
 
 struct gas gas_create(int kind, double gamma) {
-  return (struct gas){kind, (gamma - 1) / gamma, gamma / (gamma - 1)};
+  return (struct gas){kind, (gamma - 1) / gamma, gamma / (gamma - 1), gamma - 1};
 }
 
 long double gas_four_velocity(const double state[STATE_SIZE], bool four_velocity,

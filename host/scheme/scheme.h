@@ -2,12 +2,19 @@
 #ifndef SYNGE_SCHEME_H
 #define SYNGE_SCHEME_H
 
-enum { STEPPER_MULTISTEP, STEPPER_RK3 };
+#include <stdbool.h>
+
+enum { STEPPER_MULTISTEP, STEPPER_RK3, STEPPER_SSP43, STEPPER_SSP93, STEPPER_SSP104, STEPPERS };
 
 struct scheme {
-  int degree, bound, stepper;
-  double relax, damping;
+  int degree, bound, stepper, filter, positivity;
+  double relax, damping, top_weight;
   double anisotropy; /* of a cell, t = (1/Δx − 1/Δy)/(1/Δx + 1/Δy): 0 if square, 1 in 1D */
 };
+
+/* Whether the stepper is one of the paper's two. */
+static inline bool steps_as_in_paper(const struct scheme *scheme) {
+  return scheme->stepper <= STEPPER_RK3;
+}
 
 #endif

@@ -62,6 +62,18 @@ static synge_status inflow_face(struct inflow *inflow, int64_t cell, struct infl
   return SYNGE_OK;
 }
 
+/* The blend reads no foothold of an inflow state. */
+static double face_summary(const struct problem *problem, const struct inflow_face *face,
+                           int plane) {
+  const struct point *middle = &face->middle;
+  if (problem->bound == BOUND_MEANS && plane == SUMMARY_INVERSE && face->kind == SIDE_INFLOW) {
+    return 1 / (middle->u[ENERGY] + middle->p);
+  }
+  return plane == SUMMARY_PRESSURE  ? middle->p
+         : plane == SUMMARY_ENTROPY ? middle->entropy
+                                    : face->least_entropy;
+}
+
 /* `edge` points at the cell's entry in plane 0. The kernel recovers the nodes' pressures itself. */
 static void write_face(const struct problem *problem, const struct inflow_face *face, int nodes,
                        double *edge, int64_t length) {
@@ -70,12 +82,12 @@ static void write_face(const struct problem *problem, const struct inflow_face *
       edge[EDGE_NODE(n, v) * length] = face->nodes[n].u[v];
     }
   }
+  for (int v = 0; v < VARIABLES; ++v) {
+    edge[EDGE_MEAN(nodes, v) * length] = face->middle.u[v];
+  }
   for (int plane = 0; plane < problem->summaries; ++plane) {
     for (int layer = 0; layer < GHOSTS; ++layer) {
-      edge[EDGE_SUMMARY(nodes, layer, plane) * length] = plane == SUMMARY_PRESSURE ? face->middle.p
-                                                         : plane == SUMMARY_ENTROPY
-                                                             ? face->middle.entropy
-                                                             : face->least_entropy;
+      edge[EDGE_SUMMARY(nodes, layer, plane) * length] = face_summary(problem, face, plane);
     }
   }
   edge[edge_planes(problem) * length] = face->kind;

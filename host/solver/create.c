@@ -105,7 +105,7 @@ void case_describe(const synge_case *setup, synge_plan *plan) {
                        .cfl = setup->cfl,
                        .proven_cfl = proven_cfl(&setup->scheme),
                        .stable_cfl = stable_cfl(&setup->scheme),
-                       .stages = setup->scheme.stepper == STEPPER_RK3 ? MAX_STAGES : 1,
+                       .stages = stages_per_step(&setup->scheme),
                        .steps = MIN(whole + !exactly, setup->max_steps),
                        .snapshots = setup->time_count,
                        .has_exact = case_has_exact(setup)};

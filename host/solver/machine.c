@@ -13,6 +13,7 @@ void synge_machine_describe(synge_machine *machine) {
                              .isa = isa_names[cpu_best_isa()],
                              .cuda_architectures = cuda_architectures(),
                              .mpi = ranks_are_built_in(),
+                             .isas = SYNGE_ISAS,
                              .devices = cuda_device_count()};
   struct text about = {0};
   const char *line = file_read("/proc/cpuinfo", 4096, &about, NULL) == SYNGE_OK

@@ -97,21 +97,3 @@ synge_status synge_solver_diagnose(synge_solver *solver, synge_diagnostics *resu
   }
   return SYNGE_OK;
 }
-
-const char *synge_solver_timer(const synge_solver *solver, int index, double *seconds) {
-  if (index < 0 || index >= REGIONS) {
-    return NULL;
-  }
-  *seconds = solver->timers.seconds[index];
-  return region_names[index];
-}
-
-void synge_solver_work(const synge_solver *solver, synge_work *work) {
-  *work = solver->backend->work;
-}
-
-synge_status synge_solver_peaks(synge_solver *solver, double *flops, double *bandwidth,
-                                synge_error *error) {
-  return ranks_agree(&solver->ranks,
-                     solver->backend->call->peaks(solver->backend, flops, bandwidth, error), error);
-}

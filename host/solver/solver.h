@@ -21,12 +21,14 @@ struct synge_solver {
 
   struct problem problem;
   struct state main, side;
+  double *saved; /* the second register of the later steppers, which no step leaves anything in */
   double *history[LEVELS];      /* U + (12/11)Δt·L(U) of step n, at n mod LEVELS */
   double *estimate[LEVELS + 1]; /* the local bound's likewise; the last serves RK3 */
 
   int64_t step;
   double time;
   bool aside;           /* `side` holds the solution at `time`, which is past `step` */
+  bool lent;            /* the pressures are those of `side` */
   int64_t stages_begun; /* as of the last check for faults */
   bool failed;
   double earlier_audit[AUDIT_PLANES]; /* from before the checkpoint */
@@ -78,6 +80,11 @@ synge_status transfer_chunk(synge_solver *solver, double *array, int planes,
                             const struct region *region, bool to_host, synge_error *error);
 synge_status copy_and_wait(synge_solver *solver, void *to, const void *from, size_t bytes,
                            bool to_host, synge_error *error);
+
+/* stages.c: each gives the count of stages. The short step goes from the main state to the side. */
+int whole_step(const synge_solver *solver, int64_t step, struct stage stages[MAX_STAGES]);
+int short_step(const synge_solver *solver, double dt, struct stage stages[MAX_STAGES]);
+int stages_per_step(const struct scheme *scheme);
 
 /* stepper.c */
 synge_status solver_settle(synge_solver *solver, int kind,

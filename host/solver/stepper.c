@@ -1,49 +1,7 @@
-/* The SSP multistep and Runge-Kutta methods, as lists of stages for the back end. */
+/* Queues steps, and tells where one has failed. */
 #include <math.h>
 
 #include "solver/solver.h"
-
-static struct stage euler_stage(const synge_solver *solver, double dt, struct state in,
-                                struct state out) {
-  struct stage stage = {
-      .kind = STAGE_ADVANCE, .in = in, .out = out, .base = solver->main.modes, .rate_weight = 1};
-  for (int d = 0; d < solver->setup->dimensions; ++d) {
-    stage.courant[d] = dt / solver->setup->spacing[d];
-  }
-  return stage;
-}
-
-/* From the main state to `out`. The later stages' bounds also take in the estimate of the first. */
-static int runge_kutta(const synge_solver *solver, double dt, struct state out, int level,
-                       struct stage stages[MAX_STAGES]) {
-  static const double base_weights[] = {0, 3.0 / 4, 1.0 / 3},
-                      rate_weights[] = {1, 1.0 / 4, 2.0 / 3};
-  for (int n = 0; n < MAX_STAGES; ++n) {
-    stages[n] = euler_stage(solver, dt, n == 0 ? solver->main : solver->side,
-                            n == MAX_STAGES - 1 ? out : solver->side);
-    stages[n].base_weight = base_weights[n];
-    stages[n].rate_weight = rate_weights[n];
-    stages[n].base_estimate = n > 0 ? solver->estimate[level] : NULL;
-  }
-  stages[0].estimate = solver->estimate[level];
-  stages[0].history = level < LEVELS ? solver->history[level] : NULL;
-  return MAX_STAGES;
-}
-
-/* The multistep method is U ← (16/27)(U + 3Δt·L) + (11/27)H, with H from three steps before. */
-static int whole_step(const synge_solver *solver, int64_t step, struct stage stages[MAX_STAGES]) {
-  const synge_case *setup = solver->setup;
-  const int level = setup->scheme.stepper == STEPPER_RK3 ? LEVELS : (int)(step % LEVELS);
-  if (setup->scheme.stepper == STEPPER_RK3 || step < LEVELS) {
-    return runge_kutta(solver, setup->dt, solver->main, level, stages);
-  }
-  *stages = euler_stage(solver, setup->dt, solver->main, solver->main);
-  stages->base = stages->history = solver->history[level];
-  stages->base_estimate = stages->estimate = solver->estimate[level];
-  stages->base_weight = 11.0 / 27;
-  stages->rate_weight = 16.0 / 9;
-  return 1;
-}
 
 static synge_status queue(synge_solver *solver, const struct stage *stages, int count, bool repeats,
                           synge_error *error) {
@@ -132,12 +90,20 @@ synge_status solver_settle(synge_solver *solver, int kind, synge_error *error) {
   return run_apart(solver, &stage, 1, (double)solver->step * solver->setup->dt, error);
 }
 
+static synge_status reclaim_pressures(synge_solver *solver, synge_error *error) {
+  const struct stage stage = {.kind = STAGE_REFRESH, .in = solver->main, .out = solver->main};
+  const bool lent = solver->lent;
+  solver->lent = false;
+  return lent ? run_apart(solver, &stage, 1, solver->time, error) : SYNGE_OK;
+}
+
 synge_status synge_solver_step(synge_solver *solver, int64_t steps, synge_error *error) {
   TRY(solver_usable(solver, error));
   if (steps <= 0) {
     return steps == 0 ? SYNGE_OK
                       : RAISE(error, SYNGE_BAD_INPUT, "the number of steps must not be negative");
   }
+  TRY(reclaim_pressures(solver, error));
   struct stage stages[MAX_STAGES];
   synge_status status = SYNGE_OK;
   const double dt = solver->setup->dt;
@@ -145,8 +111,7 @@ synge_status synge_solver_step(synge_solver *solver, int64_t steps, synge_error 
   for (int64_t step = solver->step; step < solver->step + steps && status == SYNGE_OK; ++step) {
     region_begin(&solver->timers, REGION_STEP);
     const int count = whole_step(solver, step, stages);
-    status = queue(solver, stages, count,
-                   count == 1 || solver->setup->scheme.stepper == STEPPER_RK3, error);
+    status = queue(solver, stages, count, count == stages_per_step(&solver->setup->scheme), error);
     region_end(&solver->timers, REGION_STEP);
   }
   const double queued = wall_seconds();
@@ -189,8 +154,9 @@ synge_status synge_solver_advance(synge_solver *solver, double time, synge_error
     return SYNGE_OK;
   }
   struct stage stages[MAX_STAGES];
-  const int count =
-      runge_kutta(solver, time - (double)whole * setup->dt, solver->side, LEVELS, stages);
+  const int count = short_step(solver, time - (double)whole * setup->dt, stages);
+  TRY(reclaim_pressures(solver, error));
+  solver->lent = true;
   region_begin(&solver->timers, REGION_STEP);
   const synge_status status = run_apart(solver, stages, count, time, error);
   region_end(&solver->timers, REGION_STEP);

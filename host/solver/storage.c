@@ -38,20 +38,23 @@ static void describe_problem(synge_solver *solver, int tile) {
   problem->bound = setup->scheme.bound;
   problem->relax = setup->scheme.relax;
   problem->damping = setup->scheme.damping;
-  problem->summaries = setup->scheme.bound == BOUND_LI ? SUMMARY_FACE + 2 * setup->dimensions
+  problem->filter = setup->scheme.filter;
+  problem->positivity = setup->scheme.positivity;
+  problem->top_weight = setup->scheme.top_weight;
+  problem->summaries = setup->scheme.bound == BOUND_MEANS ? BLEND_SUMMARIES
+                       : setup->scheme.bound == BOUND_LI  ? SUMMARY_FACE + 2 * setup->dimensions
                        : setup->scheme.bound == BOUND_CJK || setup->scheme.bound == BOUND_NEW1
                            ? SUMMARY_LEAST + 1
                            : SUMMARY_PRESSURE + 1;
   interior_weights(&setup->scheme, problem->interior);
 }
 
-static struct state take_state(struct allocator *from) {
+static struct state take_state(struct allocator *from, double *pressure) {
   const struct problem *problem = &from->solver->problem;
   const int64_t count = problem->grid.count;
   struct state state;
   state.modes = take(from, count * coefficient_count(from->solver->setup), false);
-  state.pressure =
-      take(from, count * NODES_OF(problem->grid.dimensions, problem->grid.degree), false);
+  state.pressure = pressure;
   state.summary = take(from, count * problem->summaries, false);
   state.limited = take(from, count, false);
   return state;
@@ -111,15 +114,19 @@ synge_status storage_lay_out(synge_solver *solver, int tile, struct backend *bac
   const bool multistep = setup->scheme.stepper == STEPPER_MULTISTEP,
              local = setup->scheme.bound > BOUND_GLOBAL;
   solver->bytes = solver->host_bytes = 0;
-  solver->main = take_state(&from);
-  solver->side = take_state(&from);
+  /* Pressures follow from the modes, so the main state lends its array to the side state. */
+  double *pressure = take(&from, count * NODES_OF(setup->dimensions, setup->scheme.degree), false);
+  solver->main = take_state(&from, pressure);
+  solver->side = take_state(&from, pressure);
+  solver->saved =
+      take(&from, steps_as_in_paper(&setup->scheme) ? 0 : count * coefficient_count(setup), false);
   for (int level = 0; level < LEVELS; ++level) {
     solver->history[level] = take(&from, multistep ? count * coefficient_count(setup) : 0, false);
     solver->estimate[level] = take(&from, multistep && local ? count : 0, false);
   }
   solver->estimate[LEVELS] = take(&from, local ? count : 0, false);
   problem->flux = take(&from, flux_size(&problem->grid), false);
-  problem->scratch = take(&from, count * SCRATCH_PLANES, false);
+  problem->scratch = take(&from, local ? count * SCRATCH_PLANES : 0, false);
   problem->audit = take(&from, setup->audit ? count * AUDIT_PLANES : 0, false);
   problem->fault = take(&from, sizeof(struct fault) / sizeof(double), false);
   take_sides(&from, tile == GPU_TILE);

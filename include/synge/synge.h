@@ -216,11 +216,24 @@ typedef struct {
   double flops;        /* the same without comparisons, and with an FMA as two */
   double divisions, roots;
   double bytes; /* distinct bytes that each kernel reads, plus those that it writes */
-  int64_t reserved[4];
+  /* Instructions, with ten for a division or root, if each cell cost as much as the dearest of the
+   * 32 that share its warp on a GPU. */
+  double issued;
+  double repeated; /* what of that is spent in waiting, by the tiles that hold a limited cell */
+  int64_t reserved[2];
 } synge_work;
 
 /* All work so far on this rank, if run.isa = counting; otherwise zeros. */
 SYNGE_API void synge_solver_work(const synge_solver *solver, synge_work *work);
+
+/* Takes whole steps within the NVTX range `measure`, and gives the seconds that they took. */
+SYNGE_API synge_status synge_solver_measure(synge_solver *solver, int64_t steps, double *seconds,
+                                            synge_error *error);
+
+/* Takes whole steps as run.isa = counting would, and gives their work on this rank. It needs the
+ * CPU back end, and a build that has that instruction set. */
+SYNGE_API synge_status synge_solver_count(synge_solver *solver, int64_t steps, synge_work *work,
+                                          synge_error *error);
 
 /* Measures this rank's FP64 FMA peak in flop/s and its memory bandwidth in bytes/s. */
 SYNGE_API synge_status synge_solver_peaks(synge_solver *solver, double *flops, double *bandwidth,
@@ -233,7 +246,8 @@ typedef struct {
   const char *cuda_architectures; /* empty without the CUDA back end */
   bool mpi;
   int devices;
-  int64_t reserved[8];
+  const char *isas; /* those that were built, separated by spaces */
+  int64_t reserved[7];
 } synge_machine;
 
 SYNGE_API void synge_machine_describe(synge_machine *machine);

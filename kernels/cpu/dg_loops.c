@@ -1,14 +1,15 @@
 /* The build defines ISA, LANES, DIMENSIONS and DEGREE. */
 #include "cpu/loops.h"
 
+#include "cpu/quiet.h"
 #include "dg/audit.h"
 #include "dg/boundary.h"
-#include "cpu/quiet.h"
 
-static void boundary(const struct problem *problem, const struct state *state, int side,
+static void boundary(const struct problem *problem, const struct stage *stage, int side,
                      int64_t first, int64_t end) {
   for (; first < end; first += LANES) {
-    boundary_kernel(problem, state, side, first);
+    boundary_kernel(problem, stage, side, first);
+    side_means_kernel(problem, stage, side, first);
   }
 }
 
@@ -22,10 +23,10 @@ static void pack(const struct problem *problem, const struct state *state, int s
 OUTLINE void some_faces(const struct problem *problem, const struct stage *stage,
                         const struct region *region, int64_t i, int64_t j, bool on_edge) {
   if ((i + LANES >= region->end[0]) == on_edge) {
-    face_kernel(problem, &stage->in, 0, i, j);
+    face_kernel(problem, stage, 0, i, j);
   }
   if (DIMENSIONS > 1 && (j + 1 == region->end[1]) == on_edge) {
-    face_kernel(problem, &stage->in, DIMENSIONS - 1, i, j);
+    face_kernel(problem, stage, DIMENSIONS - 1, i, j);
   }
 }
 
@@ -45,6 +46,7 @@ static void faces(const struct problem *problem, const struct sweep *sweep,
           some_faces(problem, sweep->stage, region, i, j, false);
         }
       }
+      end_of_cell(i, region->end[0], 0);
     }
   }
 }
@@ -73,7 +75,7 @@ static void cells(const struct problem *problem, const struct sweep *sweep,
       int count = 0;
       for (; count < ABREAST && i < region->end[0]; i += LANES) {
         if (may_skip(problem, sweep, i, j)) {
-          sweep->quiet[group_index(&problem->grid, i, j)] = QUIET_STEPS;
+          count_quiet(sweep, group_index(&problem->grid, i, j), true);
           continue;
         }
         if (sweep->fused && stage->kind == STAGE_ADVANCE) {
@@ -84,11 +86,13 @@ static void cells(const struct problem *problem, const struct sweep *sweep,
         begin_cells(problem, stage, i, j, &work[count++]);
       }
       if (count > 0) {
-        share_means(&problem->gas, count, work);
+        share_means(problem, count, work);
       }
       for (int n = 0; n < count; ++n) {
         finish_cells(problem, stage, watches[n].i, j, &work[n]);
         watch_end(problem, sweep, j, &watches[n]);
+        end_of_cell(watches[n].i, region->end[0],
+                    stage->out.limited + cell_index(&problem->grid, watches[n].i, j));
         if (problem->audit && stage->kind != STAGE_REFRESH) {
           audit_kernel(problem, stage, watches[n].i, j, &work[n]);
         }

@@ -21,7 +21,7 @@ struct sweep {
 };
 
 struct cpu_loops {
-  void (*boundary)(const struct problem *problem, const struct state *state, int side,
+  void (*boundary)(const struct problem *problem, const struct stage *stage, int side,
                    int64_t first, int64_t end);
   void (*pack)(const struct problem *problem, const struct state *state, int side);
   /* Bounds, and face fluxes. */

@@ -58,8 +58,8 @@ static const struct backend_operations operations = {allocate,     copy,        
 
 int cpu_default_threads(void) { return omp_get_max_threads(); }
 
-synge_status cpu_open(const struct backend_options *options, struct backend **result,
-                      synge_error *error) {
+synge_status cpu_configure(struct backend *self, const struct backend_options *options,
+                           synge_error *error) {
   const int isa = options->isa == ISA_AUTO ? cpu_best_isa() : options->isa;
   const struct cpu_loops *loops = cpu_find_loops(isa, options->dimensions, options->degree);
   if (!loops) {
@@ -67,13 +67,10 @@ synge_status cpu_open(const struct backend_options *options, struct backend **re
                  "this processor or build cannot run run.isa = %s; its best is %s", isa_names[isa],
                  isa_names[cpu_best_isa()]);
   }
-  struct cpu_backend *cpu = calloc(1, sizeof *cpu);
-  if (!cpu) {
-    return OUT_OF_MEMORY(error);
-  }
+  struct cpu_backend *cpu = (struct cpu_backend *)self;
   cpu->loops = loops;
-  cpu->base =
-      (struct backend){.call = &operations, .options = *options, .name = "cpu", .tile = CPU_TILE};
+  cpu->quiet_turn = 0; /* its groups have another width */
+  self->options = *options;
   struct backend_options *chosen = &cpu->base.options;
   chosen->isa = isa;
   chosen->threads = isa == ISA_COUNTING ? 1
@@ -82,6 +79,21 @@ synge_status cpu_open(const struct backend_options *options, struct backend **re
   chosen->profile |= isa == ISA_COUNTING; /* kernel by kernel, as on a GPU */
   plain_format(cpu->base.device, sizeof cpu->base.device, "%s, %d thread%s", isa_names[isa],
                chosen->threads, chosen->threads == 1 ? "" : "s");
+  return SYNGE_OK;
+}
+
+synge_status cpu_open(const struct backend_options *options, struct backend **result,
+                      synge_error *error) {
+  struct cpu_backend *cpu = calloc(1, sizeof *cpu);
+  if (!cpu) {
+    return OUT_OF_MEMORY(error);
+  }
+  cpu->base = (struct backend){.call = &operations, .name = "cpu", .tile = CPU_TILE};
+  const synge_status status = cpu_configure(&cpu->base, options, error);
+  if (status != SYNGE_OK) {
+    free(cpu);
+    return status;
+  }
   *result = &cpu->base;
   return SYNGE_OK;
 }

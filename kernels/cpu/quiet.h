@@ -1,16 +1,15 @@
-/* run.skip_quiet: leaves out groups of cells that a step would not change by a bit.
+/* run.skip_quiet: leaves out groups of cells that a stage would not change by a bit.
  *
- * The multistep method cycles through three history slots. If in each of the last three steps a
- * group stayed flat and unlimited, and neither it, its slot nor its four neighbours changed, then
- * this step has the same inputs as the third last, and so the same results, face fluxes included.
- */
+ * If for stage.patience stages a group stayed flat and unlimited, and neither it, the register that
+ * it is combined with nor its four neighbours changed, then this stage has the same inputs as an
+ * earlier one, and so the same results, face fluxes included. */
 #ifndef SYNGE_CPU_QUIET_H
 #define SYNGE_CPU_QUIET_H
 
 #include "cpu/loops.h"
 #include "dg/update.h"
 
-enum { QUIET_STEPS = 3 };
+enum { LONGEST_QUIET = 255 };
 
 INLINE int64_t group_index(const struct grid *grid, int64_t i, int64_t j) {
   return cell_index(grid, i, j) / LANES;
@@ -19,7 +18,8 @@ INLINE int64_t group_index(const struct grid *grid, int64_t i, int64_t j) {
 INLINE bool may_skip(const struct problem *problem, const struct sweep *sweep, int64_t i,
                      int64_t j) {
   const struct grid *grid = &problem->grid;
-  if (!sweep->quiet_before || sweep->quiet_before[group_index(grid, i, j)] < QUIET_STEPS) {
+  if (!sweep->quiet_before ||
+      sweep->quiet_before[group_index(grid, i, j)] < sweep->stage->patience) {
     return false;
   }
   bool quiet = true;
@@ -28,7 +28,7 @@ INLINE bool may_skip(const struct problem *problem, const struct sweep *sweep, i
                   b = side < 2 ? j : j + step;
     const int64_t kind = problem->sides[side].kind;
     quiet &= a >= 0 && a < grid->cells[0] && b >= 0 && b < grid->cells[1]
-                 ? sweep->quiet_before[group_index(grid, a, b)] >= QUIET_STEPS
+                 ? sweep->quiet_before[group_index(grid, a, b)] >= sweep->stage->patience
                  : kind != SIDE_PERIODIC && kind != SIDE_HALO;
   }
   return quiet;
@@ -75,15 +75,16 @@ INLINE void watch_begin(const struct problem *problem, const struct sweep *sweep
   watch->was_still = sweep->quiet && is_still(problem, sweep->stage, watch->mean, i, j);
 }
 
-/* Keeps count of the group's quiet steps. */
+INLINE void count_quiet(const struct sweep *sweep, int64_t group, bool still) {
+  const int stages = sweep->quiet_before[group];
+  sweep->quiet[group] = (unsigned char)(still ? stages + (stages < LONGEST_QUIET) : 0);
+}
+
 INLINE void watch_end(const struct problem *problem, const struct sweep *sweep, int64_t j,
                       const struct watch *watch) {
   if (sweep->quiet) {
-    const int64_t group = group_index(&problem->grid, watch->i, j);
-    const int steps = sweep->quiet_before[group];
-    const bool still =
-        watch->was_still && is_still(problem, sweep->stage, watch->mean, watch->i, j);
-    sweep->quiet[group] = (unsigned char)(still ? steps + (steps < QUIET_STEPS) : 0);
+    count_quiet(sweep, group_index(&problem->grid, watch->i, j),
+                watch->was_still && is_still(problem, sweep->stage, watch->mean, watch->i, j));
   }
 }
 

@@ -1,7 +1,7 @@
 /* Shares a stage out among the threads. No result depends on who does what. */
 #include "cpu/cpu.h"
-#include "lanes/tally.h"
 #include "grid/team.h"
+#include "lanes/tally.h"
 
 #ifdef __x86_64__
 #include <xmmintrin.h>
@@ -75,7 +75,7 @@ static void boundary_task(const struct job *job, int64_t task) {
   const struct grid *grid = &job->problem->grid;
   const int side = (int)(task % (2 * grid->dimensions));
   const int64_t first = task / (2 * grid->dimensions) * SIDE_CHUNK;
-  job->loops->boundary(job->problem, &job->sweep.stage->in, side, first,
+  job->loops->boundary(job->problem, job->sweep.stage, side, first,
                        MIN(first + SIDE_CHUNK, side_length(grid, side)));
 }
 
@@ -147,9 +147,9 @@ static synge_status plan_skipping(struct cpu_backend *cpu, const struct problem 
                                   struct sweep *sweep, synge_error *error) {
   const struct stage *stage = sweep->stage;
   const size_t size = (size_t)problem->grid.count;
-  const bool cycles = stage->kind == STAGE_ADVANCE && stage->base == stage->history;
   sweep->quiet_before = sweep->quiet = NULL;
-  if (!cpu->base.options.skip_quiet || !cycles || problem->bound == BOUND_LI || problem->audit) {
+  if (!cpu->base.options.skip_quiet || !stage->patience || problem->bound == BOUND_LI ||
+      problem->audit) {
     cpu->quiet_turn = 0;
     return SYNGE_OK;
   }

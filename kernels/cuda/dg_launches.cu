@@ -18,7 +18,7 @@ namespace {
  * their workspaces fit the A100's 164 kB. */
 enum { CELL_THREADS = TILE * TEAM_SIZE, CELL_BLOCKS = 4 };
 enum { FACE_THREADS = TILE * DIMENSIONS, FACE_BLOCKS = 16 / DIMENSIONS };
-enum { SIDE_THREADS = 32, SIDE_BLOCKS = 16 };
+enum { SIDE_THREADS = TILE, SIDE_BLOCKS = 16 };
 
 static_assert(sizeof(workspace) <= 40 * 1024, "the workspace costs occupancy");
 
@@ -49,13 +49,13 @@ dim3 side_grid(const grid &mesh) {
 /* The template arguments only put the shape into the names that profilers show. */
 template <int, int>
 __global__ void __launch_bounds__(SIDE_THREADS, SIDE_BLOCKS)
-    synge_boundary(ARGUMENT problem setup, ARGUMENT state in) {
+    synge_boundary(ARGUMENT problem setup, ARGUMENT stage step) {
   const int side = static_cast<int>(blockIdx.y);
   if (side == 0 && place_on_side() == 0) {
     begin_stage(setup.fault);
   }
   if (place_on_side() < side_length(&setup.grid, side)) {
-    boundary_kernel(&setup, &in, side, place_on_side());
+    boundary_kernel(&setup, &step, side, place_on_side());
   }
 }
 
@@ -68,15 +68,25 @@ __global__ void __launch_bounds__(SIDE_THREADS)
   }
 }
 
-/* One warp per direction; the first also takes the bounds. */
+/* One warp per direction; the first also takes the bounds. The blocks past `tiles` finish the
+ * sides. */
 template <int, int>
 __global__ void __launch_bounds__(FACE_THREADS, FACE_BLOCKS)
-    synge_faces(ARGUMENT problem setup, ARGUMENT stage step, ARGUMENT region area) {
+    synge_faces(ARGUMENT problem setup, ARGUMENT stage step, ARGUMENT region area, unsigned tiles) {
+  if (blockIdx.x >= tiles) {
+    const unsigned block = blockIdx.x - tiles;
+    const auto side = static_cast<int>(block % 2 * DIMENSIONS + threadIdx.y);
+    const int64_t along = static_cast<int64_t>(block / 2) * TILE + threadIdx.x;
+    if (along < side_length(&setup.grid, side)) {
+      side_means_kernel(&setup, &step, side, along);
+    }
+    return;
+  }
   const place at = place_in(area);
   if (threadIdx.y == 0) {
-    face_kernel(&setup, &step.in, 0, at.i, at.j);
+    face_kernel(&setup, &step, 0, at.i, at.j);
   } else {
-    face_kernel(&setup, &step.in, DIMENSIONS - 1, at.i, at.j);
+    face_kernel(&setup, &step, DIMENSIONS - 1, at.i, at.j);
   }
   if (threadIdx.y == 0 && at.i < area.end[0] && bound_is_local(setup.bound)) {
     bound_kernel(&setup, &step, at.i, at.j);
@@ -91,7 +101,7 @@ __global__ void __launch_bounds__(CELL_THREADS, CELL_BLOCKS)
     auto *work = reinterpret_cast<workspace *>(shared_memory);
     begin_cells(&setup, &step, at.i, at.j, work);
     if (MEMBER == 0) {
-      share_means(&setup.gas, 1, work);
+      share_means(&setup, 1, work);
     }
     finish_cells(&setup, &step, at.i, at.j, work);
   }
@@ -106,7 +116,7 @@ __global__ void __launch_bounds__(CELL_THREADS, CELL_BLOCKS)
 
 cudaError_t boundary(cudaStream_t stream, const problem &setup, const stage &step) {
   return launch(synge_boundary<DIMENSIONS, DEGREE>, stream, side_grid(setup.grid), SIDE_THREADS, 0,
-                setup, step.in);
+                setup, step);
 }
 
 cudaError_t pack(cudaStream_t stream, const problem &setup, const stage &step) {
@@ -116,8 +126,9 @@ cudaError_t pack(cudaStream_t stream, const problem &setup, const stage &step) {
 
 cudaError_t faces(cudaStream_t stream, const problem &setup, const stage &step) {
   const region all = {{0, 0}, {setup.grid.cells[0], setup.grid.cells[1]}};
-  return launch(synge_faces<DIMENSIONS, DEGREE>, stream, tiles_in(all), {TILE, DIMENSIONS}, 0,
-                setup, step, all);
+  return launch(synge_faces<DIMENSIONS, DEGREE>, stream,
+                tiles_in(all) + 2 * side_grid(setup.grid).x, {TILE, DIMENSIONS}, 0, setup, step,
+                all, tiles_in(all));
 }
 
 cudaError_t cells(cudaStream_t stream, const problem &setup, const stage &step,

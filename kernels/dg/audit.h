@@ -28,7 +28,7 @@ INLINE void audit_kernel(const struct problem *problem, const struct stage *stag
   FOR_SETS(set, problem) {
     const real bound = lesser(set_bound(problem, stage, set, cell), mean_entropy);
     evaluate_set(problem, work, set);
-    FOR_TEAM(n, set_size(set)) {
+    FOR_TEAM(n, set_checked(problem, set)) {
       real u[VARIABLES];
       fetch_node(u, work, n);
       recover(&problem->gas, u, &state);
@@ -38,7 +38,7 @@ INLINE void audit_kernel(const struct problem *problem, const struct stage *stag
     }
   }
   UNROLL for (int a = 0; a < AUDIT_PLANES; ++a) {
-    const real margin = team_least(work->limiter.votes, margins[a]);
+    const real margin = team_least(work->votes, margins[a]);
     double *worst = problem->audit + a * problem->grid.count + cell;
     if (MEMBER == 0) {
       store(worst, worse(margin, load(worst)));

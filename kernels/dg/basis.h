@@ -29,6 +29,9 @@ INLINE int mode_index(int direction, int i, int j) {
   return DIMENSIONS == 1 ? i : (i + j) * (i + j + 1) / 2 + (direction == 0 ? j : i);
 }
 
+/* Whether a mode has the highest total degree, and is not the mean. */
+INLINE bool is_top_mode(int mode) { return DEGREE > 0 && mode >= mode_index(0, DEGREE, 0); }
+
 /* The volume node with the index a along the direction and b across it. */
 INLINE int node_index(int direction, int a, int b) {
   return direction == 0 ? b * POINTS + a : a * POINTS + b;

@@ -5,7 +5,7 @@
 
 #include "dg/bounds.h"
 #include "dg/faces.h"
-#include "physics/recovery.h"
+#include "dg/workspace.h"
 
 /* Some cells along one side. */
 struct rim {
@@ -64,6 +64,23 @@ INLINE void recover_trace(int kind, const struct gas *gas, const real mean[VARIA
   }
 }
 
+/* An inflow state may be far from the mean, so it is recovered in full. */
+INLINE void recover_trace_quickly(const struct gas *gas, const real mean[VARIABLES], mask inflow,
+                                  struct trace *trace) {
+  struct recovered state;
+  real tangent[TANGENT_TERMS];
+  recover_as(EOS_IDEAL, gas, 1, mean, &state);
+  pressure_tangent(gas, mean, state.thermal.p, state.theta, tangent);
+  UNROLL for (int n = 0; n < FACE_NODES; ++n) {
+    real u[VARIABLES];
+    UNROLL for (int v = 0; v < VARIABLES; ++v) { u[v] = trace->u[v][n]; }
+    trace->p[n] = quick_pressure(gas, tangent, u);
+    if (any_lane(inflow)) {
+      trace->p[n] = choose(inflow, recover_near(EOS_IDEAL, gas, &state.anchor, u), trace->p[n]);
+    }
+  }
+}
+
 /* Outflow sees the inner cell averaged along the normal: a copy of its trace drifts, and its mean
  * smears slip lines. That state is a convex combination of volume nodes, so it is admissible. */
 OUTLINE void open_trace(const struct problem *problem, const struct state *state,
@@ -84,7 +101,11 @@ OUTLINE void open_trace(const struct problem *problem, const struct state *state
       }
     }
   }
-  SWITCH_EOS(problem->gas.kind, recover_trace, &problem->gas, mean, outside)
+  if (is_quick(problem)) {
+    recover_trace_quickly(&problem->gas, mean, inflow, outside);
+  } else {
+    SWITCH_EOS(problem->gas.kind, recover_trace, &problem->gas, mean, outside)
+  }
 }
 
 INLINE void reflect_trace(const struct trace *inside, int d, mask wall, struct trace *outside) {
@@ -131,29 +152,76 @@ INLINE integer face_owner(const struct rim *rim, int side) {
   return rim->cell - (side % 2 ? 0 : rim->inward);
 }
 
-INLINE struct bulk gather_bulk(const struct grid *grid, const struct state *state, integer cell,
-                               int side) {
-  const integer at = TILED(cell, COEFFICIENTS);
-  const struct bulk mean = {gather(state->summary + SUMMARY_PRESSURE * grid->count, cell),
-                            gather(state->modes + PLANE((MOMENTUM + side / 2) * MODES), at),
-                            gather(state->modes + PLANE(ENERGY * MODES), at)};
-  return mean;
+INLINE void gather_mean(const struct state *state, integer cell, real u[VARIABLES]) {
+  UNROLL for (int v = 0; v < VARIABLES; ++v) {
+    u[v] = gather(state->modes + PLANE(v * MODES), TILED(cell, COEFFICIENTS));
+  }
 }
 
-/* For a periodic side or a halo: the others have no cells beyond them. */
-OUTLINE real side_shock(const struct problem *problem, const struct state *state,
-                        const struct rim *rim, int side) {
+/* The means on the two sides of a side's faces. Outflow shows the inner one, and a wall its image.
+ */
+INLINE void side_means(const struct problem *problem, const struct state *state,
+                       const struct rim *rim, int side, int d, mask given, mask wall,
+                       struct neighbour *inside, struct neighbour *outside) {
   const struct side *boundary = &problem->sides[side];
-  const struct bulk inside = gather_bulk(&problem->grid, state, rim->cell, side);
-  struct bulk outside;
-  if (boundary->kind == SIDE_PERIODIC) {
-    outside = gather_bulk(&problem->grid, state, rim->cell + (rim->depth - 1) * rim->inward, side);
-  } else {
-    outside.p = edge_value(boundary->outside, rim, EDGE_SUMMARY(FACE_NODES, 0, SUMMARY_PRESSURE));
-    outside.m = edge_value(boundary->outside, rim, EDGE_MOMENTUM(FACE_NODES));
-    outside.E = edge_value(boundary->outside, rim, EDGE_ENERGY(FACE_NODES));
+  const integer beyond =
+      rim->cell + (boundary->kind == SIDE_PERIODIC ? rim->depth - 1 : 0) * rim->inward;
+  real summaries[2][BLEND_SUMMARIES];
+  gather_mean(state, rim->cell, inside->mean.u);
+  gather_mean(state, beyond, outside->mean.u);
+  outside->mean.u[MOMENTUM + d] =
+      choose(wall, -outside->mean.u[MOMENTUM + d], outside->mean.u[MOMENTUM + d]);
+  FOR_FACE_SUMMARIES(plane) {
+    summaries[0][plane] = summaries[1][plane] = splat(0);
+    if (face_reads(problem, plane)) {
+      summaries[0][plane] = gather(state->summary + plane * problem->grid.count, rim->cell);
+      summaries[1][plane] = gather(state->summary + plane * problem->grid.count, beyond);
+      if (any_lane(given)) {
+        summaries[1][plane] =
+            choose(given, edge_value(boundary->outside, rim, EDGE_SUMMARY(FACE_NODES, 0, plane)),
+                   summaries[1][plane]);
+      }
+    }
   }
-  return side % 2 ? slow_shock(inside, outside) : slow_shock(outside, inside);
+  if (any_lane(given)) {
+    UNROLL for (int v = 0; v < VARIABLES; ++v) {
+      outside->mean.u[v] = choose(
+          given, edge_value(boundary->outside, rim, EDGE_MEAN(FACE_NODES, v)), outside->mean.u[v]);
+    }
+  }
+  complete_neighbour(problem, summaries[0], d, inside);
+  complete_neighbour(problem, summaries[1], d, outside);
+}
+
+/* Stores a side's shock sensor, and blends its stored flux. Only a periodic side or a halo has
+ * cells beyond it that must be kept in the set. */
+INLINE void finish_side(const struct problem *problem, const struct stage *stage,
+                        const struct rim *rim, int side, int d, mask given, mask wall) {
+  const bool continues =
+      problem->sides[side].kind == SIDE_PERIODIC || problem->sides[side].kind == SIDE_HALO;
+  const integer at = TILED(face_owner(rim, side), FLUX_PLANES);
+  struct neighbour inside, outside;
+  side_means(problem, &stage->in, rim, side, d, given, wall, &inside, &outside);
+  const struct neighbour low = side % 2 ? inside : outside, high = side % 2 ? outside : inside;
+  if (is_damped(problem)) {
+    const bool sensed = continues || problem->filter == FILTER_FRONTS;
+    scatter(problem->flux + SENSOR_PLANE(d, SENSOR_SHOCK), at,
+            sensed ? shock_sensor(problem, &low, &high, d) : splat(0));
+  }
+  if (is_blended(problem)) {
+    const mask all = first_lanes(LANES), beyond = first_lanes(continues ? LANES : 0);
+    const struct guard guard =
+        guard_of(problem, stage, side % 2 ? all : beyond, side % 2 ? beyond : all);
+    real flux[VARIABLES];
+    UNROLL for (int v = 0; v < VARIABLES; ++v) {
+      flux[v] = gather(problem->flux + FLUX_PLANE(d, v, 0), at);
+    }
+    if (any_lane(blend_flux(&guard, &low, &high, d, flux))) {
+      UNROLL for (int v = 0; v < VARIABLES; ++v) {
+        scatter(problem->flux + FLUX_PLANE(d, v, 0), at, flux[v]);
+      }
+    }
+  }
 }
 
 /* Stores the flux through a side in direction d where the cell kernel looks for it. */
@@ -161,7 +229,7 @@ INLINE void store_side_flux(const struct problem *problem, const struct trace *l
                             const struct trace *high, const struct rim *rim, int side, int d) {
   const integer owner = face_owner(rim, side);
   real flux[VARIABLES][MAX_DEGREE + 1];
-  face_flux(low, high, d, flux);
+  face_flux(low, high, d, is_blended(problem), flux);
   UNROLL for (int v = 0; v < VARIABLES; ++v) {
     UNROLL for (int m = 0; m < FACE_NODES; ++m) {
       scatter(problem->flux + FLUX_PLANE(d, v, m), TILED(owner, FLUX_PLANES), flux[v][m]);
@@ -169,29 +237,32 @@ INLINE void store_side_flux(const struct problem *problem, const struct trace *l
   }
   if (is_damped(problem)) { /* before the flux, this spills a register on sm_90 */
     scatter(problem->flux + SENSOR_PLANE(d, SENSOR_ROUGHNESS), TILED(owner, FLUX_PLANES),
-            face_roughness(low->u[MASS], high->u[MASS], low->p, high->p));
+            face_roughness(problem->filter, low->u[MASS], high->u[MASS], low->p, high->p));
   }
 }
 
-/* The cells from `first` on along a side. */
-INLINE void boundary_kernel(const struct problem *problem, const struct state *state, int side,
-                            int64_t first) {
+/* Which faces have a state `given` beyond them, and which are a wall. */
+INLINE void face_kinds(const struct problem *problem, const struct rim *rim, int side, mask *given,
+                       mask *wall) {
   const struct side *boundary = &problem->sides[side];
-  const struct rim rim = rim_at(&problem->grid, side, first);
   const real kind =
       boundary->kind == SIDE_INFLOW
-          ? edge_value(boundary->outside, &rim, EDGE_KIND(FACE_NODES, (int)problem->summaries))
+          ? edge_value(boundary->outside, rim, EDGE_KIND(FACE_NODES, (int)problem->summaries))
           : splat((double)boundary->kind);
-  const mask wall = equal(kind, splat(SIDE_REFLECT));
-  const mask given = either(equal(kind, splat(SIDE_INFLOW)), equal(kind, splat(SIDE_HALO)));
+  *wall = equal(kind, splat(SIDE_REFLECT));
+  *given = either(equal(kind, splat(SIDE_INFLOW)), equal(kind, splat(SIDE_HALO)));
+}
+
+/* The cells from `first` on along a side. */
+INLINE void boundary_kernel(const struct problem *problem, const struct stage *stage, int side,
+                            int64_t first) {
+  const struct state *state = &stage->in;
+  const struct side *boundary = &problem->sides[side];
+  const struct rim rim = rim_at(&problem->grid, side, first);
+  mask given, wall;
+  face_kinds(problem, &rim, side, &given, &wall);
   if (bound_is_local(problem->bound)) {
     fill_ghosts(problem, state, &rim, side, given, wall);
-  }
-  if (is_damped(problem)) {
-    const bool continues = boundary->kind == SIDE_PERIODIC || boundary->kind == SIDE_HALO;
-    scatter(problem->flux + SENSOR_PLANE(side / 2, SENSOR_SHOCK),
-            TILED(face_owner(&rim, side), FLUX_PLANES),
-            continues ? side_shock(problem, state, &rim, side) : splat(0));
   }
   struct trace inside, outside;
   if (boundary->kind == SIDE_PERIODIC) {
@@ -216,6 +287,21 @@ INLINE void boundary_kernel(const struct problem *problem, const struct state *s
   }
 }
 
+/* The same cells, once their flux is stored. In one kernel with that, it would spill on a GPU. */
+INLINE void side_means_kernel(const struct problem *problem, const struct stage *stage, int side,
+                              int64_t first) {
+  if (is_damped(problem) || is_blended(problem)) {
+    const struct rim rim = rim_at(&problem->grid, side, first);
+    mask given, wall;
+    face_kinds(problem, &rim, side, &given, &wall);
+    UNROLL for (int d = 0; d < DIMENSIONS; ++d) {
+      if (d == side / 2) {
+        finish_side(problem, stage, &rim, side, d, given, wall);
+      }
+    }
+  }
+}
+
 /* Writes what the block beyond a halo side will read as its outside. */
 INLINE void pack_kernel(const struct problem *problem, const struct state *state, int side,
                         int64_t first) {
@@ -229,9 +315,11 @@ INLINE void pack_kernel(const struct problem *problem, const struct state *state
     }
     scatter(edge + EDGE_NODE(n, VARIABLES) * rim.length, rim.along, trace.p[n]);
   }
-  const struct bulk mean = gather_bulk(&problem->grid, state, rim.cell, side);
-  scatter(edge + EDGE_MOMENTUM(FACE_NODES) * rim.length, rim.along, mean.m);
-  scatter(edge + EDGE_ENERGY(FACE_NODES) * rim.length, rim.along, mean.E);
+  real mean[VARIABLES];
+  gather_mean(state, rim.cell, mean);
+  UNROLL for (int v = 0; v < VARIABLES; ++v) {
+    scatter(edge + EDGE_MEAN(FACE_NODES, v) * rim.length, rim.along, mean[v]);
+  }
   for (int plane = 0; plane < problem->summaries; ++plane) {
     for (int layer = 0; layer < GHOSTS; ++layer) {
       scatter(edge + EDGE_SUMMARY(FACE_NODES, layer, plane) * rim.length, rim.along,

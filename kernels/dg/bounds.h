@@ -5,6 +5,7 @@
 
 #include "dg/basis.h"
 #include "grid/team.h"
+#include "physics/slopes.h"
 
 INLINE bool bound_is_local(int64_t bound) { return bound > BOUND_GLOBAL; }
 
@@ -72,12 +73,6 @@ INLINE real gauss_extrapolated(const real s[VOLUME_NODES], real least) {
   /* The outermost gap between Gauss points is the smallest, and every node borders one. */
   const real reach = splat(DEGREE == 0 ? 0 : gauss_coordinate(1) - gauss_coordinate(0));
   return choose(positive(farthest), least - reach / root(farthest) * (most - least), least);
-}
-
-INLINE real minmod4(real d, real e) {
-  const real a = scaled(d, 4, -e), b = scaled(e, 4, -d);
-  return greater(lesser(lesser(a, b), lesser(d, e)), splat(0)) +
-         lesser(greater(greater(a, b), greater(d, e)), splat(0));
 }
 
 /* The monotonicity-preserving lower bound at a face, from the side of `own`. `central` is the

@@ -3,14 +3,19 @@
  * A cell's higher modes decay at a rate set by the jumps at its faces. Those are O(Δx^(k+1)) in
  * smooth flow, so the order stays. The filter keeps the mean and comes before the limiter, so the
  * proofs stay too. Unlike the published one it reads only traces, and measures a jump against its
- * own two sides, which needs no global reduction. A second sensor adds decay at slow shocks. The
- * constants were fitted to the error and the total variation of shock tubes, most of them random,
- * and to the error on 2D Riemann problem II.
+ * own two sides, which needs no global reduction. A second sensor adds decay at slow shocks.
+ *
+ * `faces` was fitted for the bounds at nodes and the multistep method. `fronts` was fitted for the
+ * defaults: to the error, the total variation and the sensitivity to round-off of shock tubes, and
+ * to the error of oblique tubes and a blast that are not those of bench/problems.py.
  */
 #ifndef SYNGE_DG_DAMPING_H
 #define SYNGE_DG_DAMPING_H
 
 #include "dg/basis.h"
+#include "physics/flux.h"
+#include "physics/front.h"
+#include "physics/slopes.h"
 
 /* The mean size of a jump along a face, over the mean of both sides together. */
 INLINE real relative_jump(const real low[FACE_NODES], const real high[FACE_NODES]) {
@@ -23,15 +28,22 @@ INLINE real relative_jump(const real low[FACE_NODES], const real high[FACE_NODES
   return jump / size;
 }
 
-INLINE real face_roughness(const real low_D[FACE_NODES], const real high_D[FACE_NODES],
-                           const real low_p[FACE_NODES], const real high_p[FACE_NODES]) {
-  return scaled(relative_jump(low_D, high_D), 1.1, 1.3 * relative_jump(low_p, high_p));
+INLINE real face_roughness(int64_t filter, const real low_D[FACE_NODES],
+                           const real high_D[FACE_NODES], const real low_p[FACE_NODES],
+                           const real high_p[FACE_NODES]) {
+  const bool faces = filter == FILTER_FACES;
+  return scaled(relative_jump(low_D, high_D), faces ? 1.1 : 3, 1.3 * relative_jump(low_p, high_p));
 }
 
 /* Of a cell's mean: the pressure, the momentum along the face's normal, and the energy. */
 struct bulk {
   real p, m, E;
 };
+
+INLINE struct bulk bulk_of(const struct facing *mean, int d) {
+  const struct bulk bulk = {mean->p, mean->u[MOMENTUM + d], mean->u[ENERGY]};
+  return bulk;
+}
 
 /* From 0 to 1. With w = E + p and v = m/w, the jump conditions give w₁w₂Δv² = Δp·Δ(E − mv). A slip
  * line has almost none of the left side, and once smeared it would never steepen again. */
@@ -41,6 +53,14 @@ INLINE real shock_likeness(struct bulk low, struct bulk high) {
   const real expected = (low.p - high.p) * ((low.E - low.m * v_low) - (high.E - high.m * v_high));
   const real share = (w_low * w_high) * (dv * dv) / magnitude(expected);
   return greater(lesser(scaled(share, 3, splat(-0.6)), splat(1)), splat(0));
+}
+
+/* From 1 at rest, through about 1/2 at the speed `slow`, to 0 at `fast`; from the speed's square.
+ */
+INLINE real slowness(real square, double slow, double fast) {
+  const real fourth = square * square;
+  return scaled(fourth, -1 / (fast * fast * fast * fast), splat(1)) /
+         scaled(fourth, 1 / (slow * slow * slow * slow), splat(1));
 }
 
 /* From 0 to 1, where the means on the two sides of a face look like a slow shock.
@@ -59,19 +79,85 @@ INLINE real slow_shock(struct bulk low, struct bulk high) {
     return splat(0);
   }
   const real strength = lesser((jump / size - threshold) * (1 / saturation), splat(1));
-  const real speed = dm / dE, fourth = (speed * speed) * (speed * speed);
-  const real slowness = scaled(fourth, -1 / (fast * fast * fast * fast), splat(1)) /
-                        scaled(fourth, 1 / (slow * slow * slow * slow), splat(1));
-  return choose(shock, strength * slowness * shock_likeness(low, high), splat(0));
+  const real speed = dm / dE;
+  return choose(shock, strength * slowness(speed * speed, slow, fast) * shock_likeness(low, high),
+                splat(0));
 }
 
-/* What remains of each degree along a direction after an implicit step of the decay. The slope is
- * spared most, since losing it smears a front. */
-INLINE void damping_factors(const real decay[SENSORS], real factors[POINTS]) {
-  factors[0] = splat(1);
-  UNROLL for (int i = 1; i <= DEGREE; ++i) {
-    const real at_shock = scaled(decay[SENSOR_SHOCK], i == 1 ? 1.1 : i == 2 ? 10 : 140, splat(1));
-    factors[i] = 1.0 / scaled(decay[SENSOR_ROUGHNESS], i == 1 ? 1 : i == 2 ? 2 : 24, at_shock);
+/* The same for a shock at any angle, which slow_shock takes for slower than it is. */
+INLINE real slow_front(const struct facing *low, const struct facing *high) {
+  const double threshold = 0.025, saturation = 0.03, slow = 0.45, fast = 0.72, at_any_speed = 0.015;
+  const real jump = magnitude(low->p - high->p), size = low->p + high->p, dv = low->v - high->v;
+  const mask shock = both(below(threshold * size, jump), positive(dv));
+  if (!any_lane(shock)) {
+    return splat(0);
+  }
+  const struct front front = front_between(low->u, high->u);
+  const real w_low = low->u[ENERGY] + low->p, w_high = high->u[ENERGY] + high->p;
+  const real dm = front.momentum[0] - front.momentum[1], dE = low->u[ENERGY] - high->u[ENERGY];
+  const real square = dm * dm / (front.norm * (dE * dE));
+  const real work = (front.momentum[0] * front.momentum[0] / w_low -
+                     front.momentum[1] * front.momentum[1] / w_high) /
+                    front.norm;
+  const real share = (w_low * w_high) * (dv * dv) / magnitude((low->p - high->p) * (dE - work));
+  const real value = lesser((jump / size - threshold) * (1 / saturation), splat(1)) *
+                     (greater(slowness(square, slow, fast), splat(0)) + at_any_speed) *
+                     clamp_unit(scaled(share, 3.5, splat(-0.2)));
+  return choose(both(shock, positive(value)), value, splat(0));
+}
+
+/* What remains of each degree along each direction after an implicit step of the decay. The slope
+ * is spared most, since losing it smears a front. */
+INLINE void face_factors(real decay[DIMENSIONS][SENSORS], real factors[DIMENSIONS][POINTS]) {
+  UNROLL for (int d = 0; d < DIMENSIONS; ++d) {
+    UNROLL for (int i = 1; i <= DEGREE; ++i) {
+      const real at_shock = scaled(decay[d][SENSOR_SHOCK],
+                                   i == 1   ? 1.1
+                                   : i == 2 ? 10
+                                            : 140,
+                                   splat(1));
+      factors[d][i] = 1.0 / scaled(decay[d][SENSOR_ROUGHNESS],
+                                   i == 1   ? 1
+                                   : i == 2 ? 2
+                                            : 24,
+                                   at_shock);
+    }
+  }
+}
+
+/* A front that follows the mesh crosses a whole row of cells in step, so its ripples add up, and a
+ * ripple along it can grow. It gets strong damping, some of it across. An oblique one needs little.
+ */
+INLINE void front_factors(real decay[DIMENSIONS][SENSORS], real factors[DIMENSIONS][POINTS]) {
+  real aligned = splat(1);
+  if (DIMENSIONS > 1) {
+    const real x = decay[0][SENSOR_ROUGHNESS], y = decay[DIMENSIONS - 1][SENSOR_ROUGHNESS];
+    const real contrast = choose(equal(x, y), splat(0), (x - y) / (x + y));
+    /* Flat near 1, or the filter would itself feed a ripple along the front. */
+    aligned = clamp_unit(scaled(magnitude(contrast), 4, splat(-2.6)));
+  }
+  UNROLL for (int d = 0; d < DIMENSIONS; ++d) {
+    const real *other = decay[DIMENSIONS - 1 - d];
+    real shock = decay[d][SENSOR_SHOCK] * scaled(aligned, 0.7, splat(0.3));
+    if (DIMENSIONS > 1) {
+      shock =
+          fused(aligned, scaled(other[SENSOR_SHOCK], 1.5, 0.3 * other[SENSOR_ROUGHNESS]), shock);
+    }
+    UNROLL for (int i = 1; i <= DEGREE; ++i) {
+      const double along_mesh = i == 1   ? 1
+                                : i == 2 ? 4
+                                         : 250,
+                   oblique = i == 1   ? 0.17
+                             : i == 2 ? 0.8
+                                      : 16;
+      const real weight = scaled(aligned, along_mesh - oblique, splat(oblique));
+      factors[d][i] = 1.0 / fused(decay[d][SENSOR_ROUGHNESS], weight,
+                                  scaled(shock,
+                                         i == 1   ? 1.3
+                                         : i == 2 ? 9
+                                                  : 1000,
+                                         splat(1)));
+    }
   }
 }
 

@@ -4,7 +4,8 @@
 
 #include "dg/damping.h"
 #include "grid/team.h"
-#include "physics/flux.h"
+#include "physics/blend.h"
+#include "physics/hllc.h"
 
 struct trace {
   real u[VARIABLES][FACE_NODES];
@@ -19,23 +20,85 @@ INLINE struct facing trace_node(const struct trace *trace, int n, int d) {
   return node;
 }
 
-/* The modes of the flux along direction d between two traces. */
-INLINE void face_flux(const struct trace *low, const struct trace *high, int d,
+/* A contact in gas at rest takes HLLC, which leaves it alone. Smeared, a dense one would stir the
+ * gas by the round-off of its E. On slip lines HLLC feeds an instability, and at shocks it adds
+ * error. */
+INLINE void spare_resting_contact(const struct facing *low, const struct facing *high, int d,
+                                  real flux[VARIABLES]) {
+  const double still = 0x1p-20;
+  mask resting = below(magnitude(low->v) + magnitude(high->v), splat(still));
+  resting = both(
+      resting, below(low->u[MASS] + high->u[MASS], 32.0 * magnitude(low->u[MASS] - high->u[MASS])));
+  if (any_lane(resting)) {
+    const real shear = magnitude(low->u[MOMENTUM + 1 - d]) + magnitude(high->u[MOMENTUM + 1 - d]);
+    real forward[VARIABLES], backward[VARIABLES], sharp[VARIABLES];
+    resting = both(resting, below(magnitude(low->p - high->p) + shear, still * (low->p + high->p)));
+    UNROLL for (int v = 0; v < VARIABLES; ++v) {
+      forward[v] = low->u[v] + own_flux(low, d, v);
+      backward[v] = high->u[v] - own_flux(high, d, v);
+    }
+    hllc(forward, backward, splat(0), d, sharp);
+    UNROLL for (int v = 0; v < VARIABLES; ++v) { flux[v] = choose(resting, sharp[v], flux[v]); }
+  }
+}
+
+/* The modes of the flux along direction d between two traces. Only a blended one may be `sharp`. */
+INLINE void face_flux(const struct trace *low, const struct trace *high, int d, bool sharp,
                       real modes[VARIABLES][MAX_DEGREE + 1]) {
   real flux[VARIABLES][FACE_NODES];
   UNROLL for (int n = 0; n < FACE_NODES; ++n) {
     const struct facing behind = trace_node(low, n, d), ahead = trace_node(high, n, d);
     real at_node[VARIABLES];
     lax_friedrichs(&behind, &ahead, d, at_node);
+    if (sharp) {
+      spare_resting_contact(&behind, &ahead, d, at_node);
+    }
     UNROLL for (int v = 0; v < VARIABLES; ++v) { flux[v][n] = at_node[v]; }
   }
-UNROLL for (int v = 0; v < VARIABLES; ++v) { project_across(flux[v], modes[v]); }
+  UNROLL for (int v = 0; v < VARIABLES; ++v) { project_across(flux[v], modes[v]); }
 }
 
 #define FLUX_PLANE(d, variable, mode) PLANE((d)*FACE_PLANES + (variable)*FACE_NODES + (mode))
 #define SENSOR_PLANE(d, sensor) FLUX_PLANE(d, VARIABLES, sensor)
 
 INLINE bool is_damped(const struct problem *problem) { return DEGREE > 0 && problem->damping > 0; }
+
+/* The first-order scheme needs no blend. */
+INLINE bool is_blended(const struct problem *problem) {
+  return DEGREE > 0 && problem->bound == BOUND_MEANS;
+}
+
+/* Completes a mean whose U is set, from its summaries. */
+INLINE void complete_neighbour(const struct problem *problem, const real summary[BLEND_SUMMARIES],
+                               int d, struct neighbour *cell) {
+  const struct foothold hold = {summary[SUMMARY_HOLD_THETA], summary[SUMMARY_HOLD_Z],
+                                summary[SUMMARY_HOLD_P]};
+  cell->hold = hold;
+  cell->mean.p = summary[SUMMARY_PRESSURE];
+  cell->mean.v = is_blended(problem) ? cell->mean.u[MOMENTUM + d] * summary[SUMMARY_INVERSE]
+                                     : normal_velocity(cell->mean.u, cell->mean.p, d);
+}
+
+#define FOR_FACE_SUMMARIES(plane)                                                                  \
+  UNROLL for (int plane = SUMMARY_PRESSURE; (plane) < BLEND_SUMMARIES; ++(plane))
+
+INLINE bool face_reads(const struct problem *problem, int plane) {
+  return plane == SUMMARY_PRESSURE || is_blended(problem);
+}
+
+INLINE real shock_sensor(const struct problem *problem, const struct neighbour *low,
+                         const struct neighbour *high, int d) {
+  return problem->filter == FILTER_FACES
+             ? slow_shock(bulk_of(&low->mean, d), bulk_of(&high->mean, d))
+             : slow_front(&low->mean, &high->mean);
+}
+
+INLINE struct guard guard_of(const struct problem *problem, const struct stage *stage, mask low,
+                             mask high) {
+  const struct guard guard = {
+      &problem->gas, problem->global_bound - problem->relax, stage->mu, {low, high}};
+  return guard;
+}
 
 /* A plane of the next cell along direction d, given this cell's and that of a later group. */
 INLINE real load_next(int d, const double *here, const double *next) {
@@ -44,8 +107,9 @@ INLINE real load_next(int d, const double *here, const double *next) {
 
 /* The flux through the east (d = 0) or north face of the cells from (i, j) on. Faces on the
  * block's edge belong to the boundary kernel. */
-INLINE void face_kernel(const struct problem *problem, const struct state *in, int d, int64_t i,
+INLINE void face_kernel(const struct problem *problem, const struct stage *stage, int d, int64_t i,
                         int64_t j) {
+  const struct state *in = &stage->in;
   const struct grid *grid = &problem->grid;
   const int64_t inner = grid->cells[0] - i - (d == 0);
   if (inner <= 0 || (d == 1 && j + 1 == grid->cells[1])) {
@@ -56,15 +120,6 @@ INLINE void face_kernel(const struct problem *problem, const struct state *in, i
   const double *next_modes = in->modes + TILED(next, COEFFICIENTS);
   const double *p = in->pressure + TILED(cell, NODES), *next_p = in->pressure + TILED(next, NODES);
   double *out = problem->flux + TILED(cell, FLUX_PLANES);
-  if (is_damped(problem)) {
-    const double *mean_p = in->summary + SUMMARY_PRESSURE * grid->count + cell;
-    const int64_t m = PLANE((MOMENTUM + d) * MODES), E = PLANE(ENERGY * MODES);
-    const struct bulk own = {load(mean_p), load(modes + m), load(modes + E)};
-    const struct bulk other = {load(mean_p + (d == 0 ? 1 : grid->pitch)),
-                               load_next(d, modes + m, next_modes + m),
-                               load_next(d, modes + E, next_modes + E)};
-    store_first(out + SENSOR_PLANE(d, SENSOR_SHOCK), inner, slow_shock(own, other));
-  }
   struct trace low, high;
   UNROLL for (int v = 0; v < VARIABLES; ++v) {
     real own[MODES], other[MODES];
@@ -83,14 +138,43 @@ INLINE void face_kernel(const struct problem *problem, const struct state *in, i
   }
   if (is_damped(problem)) {
     store_first(out + SENSOR_PLANE(d, SENSOR_ROUGHNESS), inner,
-                face_roughness(low.u[MASS], high.u[MASS], low.p, high.p));
+                face_roughness(problem->filter, low.u[MASS], high.u[MASS], low.p, high.p));
   }
   real flux[VARIABLES][MAX_DEGREE + 1];
-  face_flux(&low, &high, d, flux);
+  face_flux(&low, &high, d, is_blended(problem), flux);
+  real mean_flux[VARIABLES];
   UNROLL for (int v = 0; v < VARIABLES; ++v) {
-    UNROLL for (int m = 0; m < FACE_NODES; ++m) {
+    mean_flux[v] = flux[v][0];
+    UNROLL for (int m = 1; m < FACE_NODES; ++m) {
       store_first(out + FLUX_PLANE(d, v, m), inner, flux[v][m]);
     }
+  }
+  if (is_damped(problem) || is_blended(problem)) {
+    struct neighbour own, other;
+    real summaries[2][BLEND_SUMMARIES];
+    UNROLL for (int v = 0; v < VARIABLES; ++v) {
+      own.mean.u[v] = load(modes + PLANE(v * MODES));
+      other.mean.u[v] = load_next(d, modes + PLANE(v * MODES), next_modes + PLANE(v * MODES));
+    }
+    FOR_FACE_SUMMARIES(plane) {
+      const bool read = face_reads(problem, plane);
+      const int64_t at = plane * grid->count + cell;
+      summaries[0][plane] = read ? load(in->summary + at) : splat(0);
+      summaries[1][plane] = read ? load(in->summary + at + (d == 0 ? 1 : grid->pitch)) : splat(0);
+    }
+    complete_neighbour(problem, summaries[0], d, &own);
+    complete_neighbour(problem, summaries[1], d, &other);
+    if (is_damped(problem)) {
+      store_first(out + SENSOR_PLANE(d, SENSOR_SHOCK), inner,
+                  shock_sensor(problem, &own, &other, d));
+    }
+    if (is_blended(problem)) {
+      const struct guard guard = guard_of(problem, stage, first_lanes(inner), first_lanes(inner));
+      blend_flux(&guard, &own, &other, d, mean_flux);
+    }
+  }
+  UNROLL for (int v = 0; v < VARIABLES; ++v) {
+    store_first(out + FLUX_PLANE(d, v, 0), inner, mean_flux[v]);
   }
 }
 

@@ -3,8 +3,8 @@
 #ifndef SYNGE_DG_INSPECTION_H
 #define SYNGE_DG_INSPECTION_H
 
-#include "physics/recovery.h"
 #include "dg/workspace.h"
+#include "physics/recovery.h"
 
 /* The round-off of the entropy screen; without it uniform flow on the bound would fail it. */
 #define SCREEN_SLACK 0x1p-46
@@ -17,7 +17,8 @@ struct inspection {
   double *pressure;  /* tiled */
   bool bounded;      /* check the entropy against the bound */
   bool keep_entropy; /* leave every node's S in the workspace */
-  real least_D, least_q;
+  bool hasty;        /* give up at the first node that lacks its margin */
+  real least_D, least_q, over_mean_p;
   real bound; /* σ, at most the mean's S */
   real scale; /* lowered to θ₃, or to −1 where a node lacks its margin */
 };
@@ -54,6 +55,13 @@ struct batch {
 
 INLINE int batch_size(const struct batch *batch) { return BATCH == 1 ? 1 : batch->count; }
 
+/* Whether a node has its margins; q > invariant/2E. */
+INLINE mask node_is_sound(const real u[VARIABLES], real invariant, real least_D,
+                          real twice_least_q) {
+  return both(below(least_D, u[MASS]),
+              both(positive(u[ENERGY]), below(twice_least_q * u[ENERGY], invariant)));
+}
+
 /* Each loop here and below is short, so that several nodes are in flight at once. */
 INLINE void reduce_batch(struct workspace *work, const struct inspection *pass,
                          struct batch *batch) {
@@ -63,10 +71,8 @@ INLINE void reduce_batch(struct workspace *work, const struct inspection *pass,
     real u[VARIABLES];
     fetch_node(u, work, batch->first + n);
     look_ahead(work);
-    /* q > invariant/2E */
     const real invariant = thermal_invariant(u);
-    sound = both(both(sound, below(least_D, u[MASS])),
-                 both(positive(u[ENERGY]), below(twice_least_q * u[ENERGY], invariant)));
+    sound = both(sound, node_is_sound(u, invariant, least_D, twice_least_q));
     batch->reduced[n] = reduce(u[MASS], u[ENERGY], invariant);
   }
   batch->sound = sound;
@@ -115,8 +121,8 @@ INLINE void solve_batch(int kind, const struct gas *gas, const struct shared_mea
 /* Stores the pressures, and lowers pass->scale to what the entropy needs. */
 INLINE void judge_batch(int kind, const struct gas *gas, struct workspace *work,
                         const struct batch *batch, struct inspection *pass) {
-  const struct shared_mean *mean = &work->limiter.mean;
-  const real mean_a = AT(mean->a), over_mean_p = AT(mean->over_p), bound = pass->bound;
+  const struct shared_mean *mean = &work->mean;
+  const real mean_a = AT(mean->a), over_mean_p = pass->over_mean_p, bound = pass->bound;
   const real gap = AT(mean->entropy) - bound, room = 2.0 * (gap + (1 + SCREEN_SLACK));
   const mask watched = pass->bounded ? batch->sound : first_lanes(0);
   const bool keep_entropy = pass->keep_entropy;
@@ -136,14 +142,13 @@ INLINE void judge_batch(int kind, const struct gas *gas, struct workspace *work,
   for (int k = 0; k < list.count; ++k) {
     const int n = shortlist_node(&list, k);
     const struct thermal node = recovery_finish(kind, gas, batch->t[n], batch->reduced[n]);
-    AT(work->limiter.entropy[first + n]) = thermal_entropy(kind, gas, batch->t[n], node);
+    AT(node_entropy(work)[first + n]) = thermal_entropy(kind, gas, batch->t[n], node);
   }
   /* θ₃ falls as g does, so the least g decides. */
   real least_g = splat(0);
   for (int k = 0; k < list.count; ++k) {
     const int n = shortlist_node(&list, k);
-    const real g =
-        AT(work->nodes[MASS][first + n]) * (AT(work->limiter.entropy[first + n]) - bound);
+    const real g = AT(work->nodes[MASS][first + n]) * (AT(node_entropy(work)[first + n]) - bound);
     least_g = choose(doubt[n], lesser(g, least_g), least_g);
   }
   const mask short_of_bound = below(least_g, splat(0));
@@ -152,14 +157,70 @@ INLINE void judge_batch(int kind, const struct gas *gas, struct workspace *work,
     pass->scale =
         choose(short_of_bound, lesser(pass->scale, mean_g / (mean_g - least_g)), pass->scale);
   }
-  pass->scale = choose(batch->sound, pass->scale, splat(-1));
 }
 
 INLINE void inspect_batch(int kind, const struct gas *shared_gas, struct workspace *work,
                           struct batch *batch, struct inspection *pass) {
   const struct gas gas = *shared_gas; /* a copy cannot alias the stores, so it stays in registers */
-  solve_batch(kind, &gas, &work->limiter.mean, batch);
-  judge_batch(kind, &gas, work, batch, pass);
+  solve_batch(kind, &gas, &work->mean, batch);
+  if (pass->bounded || pass->keep_entropy) {
+    judge_batch(kind, &gas, work, batch, pass);
+  } else {
+    double *pressure = pass->pressure + PLANE(batch->first);
+    const int kept = pass->kept - batch->first;
+    for (int n = 0; n < batch_size(batch) && n < kept; ++n) {
+      store(pressure + PLANE(n), recovery_finish(kind, &gas, batch->t[n], batch->reduced[n]).p);
+    }
+  }
+}
+
+/* Gives the bits of quick_pressure. */
+OUTLINE void inspect_quickly(const struct gas *shared_gas, struct workspace *work,
+                             struct inspection *pass) {
+  const struct gas gas = *shared_gas;
+  const real least_D = pass->least_D, twice_least_q = pass->least_q + pass->least_q;
+  const int count = BATCH == 1 ? 1 : pass->count;
+  real tangent[TANGENT_TERMS];
+  fetch_values(tangent, work->mean.tangent, TANGENT_TERMS);
+  for (int first = MEMBER * BATCH; first < pass->count; first += TEAM_SIZE * BATCH) {
+    shared_real *D = work->nodes[MASS] + first, *E = work->nodes[ENERGY] + first;
+    real invariant[BATCH], p[BATCH], s[BATCH];
+    mask sound = first_lanes(LANES), open[BATCH];
+    for (int n = 0; n < count; ++n) {
+      real u[VARIABLES];
+      fetch_node(u, work, first + n);
+      invariant[n] = thermal_invariant(u);
+      sound = both(sound, node_is_sound(u, invariant[n], least_D, twice_least_q));
+      p[n] = quick_start(tangent, u[MASS], u[ENERGY], invariant[n]);
+      s[n] = quick_root(u[MASS], u[ENERGY], invariant[n], p[n]);
+    }
+    pass->scale = choose(sound, pass->scale, splat(-1));
+    if (pass->hasty && any_lane(negate(sound))) {
+      return;
+    }
+    struct shortlist list;
+    list.count = 0;
+    for (int n = 0; n < count; ++n) {
+      look_ahead(work);
+      p[n] = quick_step(&gas, AT(D[n]), AT(E[n]), invariant[n], p[n], s[n], &open[n]);
+      shortlist_add(&list, n, any_lane(both(open[n], sound)));
+    }
+    for (int round = 1; round < MAX_CORRECTIONS && list.count > 0; ++round) {
+      const int listed = list.count;
+      list.count = 0;
+      for (int k = 0; k < listed; ++k) {
+        const int n = shortlist_node(&list, k);
+        mask still;
+        p[n] = choose(open[n], quick_correct(&gas, AT(D[n]), AT(E[n]), invariant[n], p[n], &still),
+                      p[n]);
+        open[n] = both(open[n], still);
+        shortlist_add(&list, n, any_lane(both(open[n], sound)));
+      }
+    }
+    for (int n = 0; n < count; ++n) {
+      store(pass->pressure + PLANE(first + n), p[n]);
+    }
+  }
 }
 
 OUTLINE void inspect_set(const struct gas *gas, struct workspace *work, struct inspection *pass) {
@@ -168,6 +229,10 @@ OUTLINE void inspect_set(const struct gas *gas, struct workspace *work, struct i
     batch.first = BATCH == 1 ? first : 0;
     batch.count = pass->count;
     reduce_batch(work, pass, &batch);
+    pass->scale = choose(batch.sound, pass->scale, splat(-1));
+    if (pass->hasty && any_lane(negate(batch.sound))) {
+      return;
+    }
     SWITCH_EOS(gas->kind, inspect_batch, gas, work, &batch, pass)
   }
 }

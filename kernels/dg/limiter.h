@@ -8,13 +8,14 @@
 
 #include "dg/bounds.h"
 #include "dg/inspection.h"
+#include "physics/blend.h"
 
 /* D and q stay above this share of the mean's D and E. */
 #define LIMITER_MARGIN 1e-13
 
 /* Groups whose means a CPU recovers together. In 2D more workspaces would outgrow its first cache.
  */
-enum { ABREAST = TEAM_SIZE == 1 && DIMENSIONS == 1 ? +MAX_ABREAST : 1 };
+enum { ABREAST = LANES > 1 && DIMENSIONS == 1 ? +MAX_ABREAST : 1 };
 
 INLINE bool bound_reads_set(int64_t bound, int set) {
   return set == SET_LATTICE || (bound == BOUND_CJK && set == SET_VOLUME) || bound == BOUND_LI;
@@ -32,20 +33,20 @@ OUTLINE void summarise_set(const struct problem *problem, struct workspace *work
   const int64_t plane = problem->grid.count;
   real s[LARGER(+SET_CAPACITY, 9)];
   if (set == SET_SURFACE) {
-    fetch_values(s, work->limiter.entropy, SURFACE_NODES);
+    fetch_values(s, node_entropy(work), SURFACE_NODES);
     UNROLL for (int side = 0; side < SIDES; ++side) {
       store(summary + (SUMMARY_FACE + side) * plane,
             least_value(&s[side * FACE_NODES], FACE_NODES));
     }
   } else if (set == SET_VOLUME) {
-    fetch_values(s, work->limiter.entropy, VOLUME_NODES);
+    fetch_values(s, node_entropy(work), VOLUME_NODES);
     const real least = least_value(s, VOLUME_NODES);
     store(summary + SUMMARY_LEAST * plane, least);
     if (problem->bound == BOUND_LI) {
       store(summary + SUMMARY_EXTRAPOLATED * plane, gauss_extrapolated(s, least));
     }
   } else {
-    fetch_values(s, work->limiter.entropy, LATTICE_NODES);
+    fetch_values(s, node_entropy(work), LATTICE_NODES);
     store(summary + SUMMARY_LEAST * plane, lattice_least(s));
   }
 }
@@ -65,21 +66,48 @@ INLINE real lifting_scale(real mean, real least, real target) {
   return choose(below(target, mean), scale, splat(0));
 }
 
-/* Steps 1 and 2, in the lanes that are `unsound`. */
-OUTLINE void limit_positivity(const struct problem *problem, struct workspace *work, mask unsound) {
+/* Steps 1 and 2 in one. Scaling all variables alike keeps E − D, and so gas at rest. Returns the
+ * lanes that needed it. */
+OUTLINE mask limit_jointly(const struct problem *problem, struct workspace *work) {
+  real mean[VARIABLES], least_D = splat(INFINITY), least_q = least_D, soundness = splat(1);
+  fetch_mean(mean, work);
+  const real target_D = LIMITER_MARGIN * mean[MASS], target_q = LIMITER_MARGIN * mean[ENERGY];
+  FOR_SETS(set, problem) {
+    evaluate_set(problem, work, set);
+    FOR_TEAM(n, set_checked(problem, set)) {
+      real u[VARIABLES];
+      fetch_node(u, work, n);
+      const mask sound = node_is_sound(u, thermal_invariant(u), target_D, target_q + target_q);
+      if (any_lane(negate(sound))) {
+        soundness = choose(sound, soundness, splat(0));
+        least_D = choose(sound, least_D, lesser(u[MASS], least_D));
+        least_q = choose(sound, least_q, lesser(thermal_energy(u), least_q));
+      }
+    }
+  }
+  const real scale = lesser(lifting_scale(mean[MASS], least_D, target_D),
+                            lifting_scale(thermal_energy(mean), least_q, target_q));
+  const mask unsound = below(team_least(work->votes, soundness), splat(1));
+  scale_modes(work, VARIABLES, choose(unsound, team_least(work->votes, scale), splat(1)));
+  return unsound;
+}
+
+/* Steps 1 and 2 as in the paper, where the first scales D alone, in the lanes that are `unsound`.
+ */
+OUTLINE void limit_in_turn(const struct problem *problem, struct workspace *work, mask unsound) {
   real mean[VARIABLES];
   fetch_mean(mean, work);
   for (int step = 1; step <= 2; ++step) {
     real least = splat(INFINITY);
     FOR_SETS(set, problem) {
       evaluate_set(problem, work, set);
-      FOR_TEAM(n, set_size(set)) {
+      FOR_TEAM(n, set_checked(problem, set)) {
         real u[VARIABLES];
         fetch_node(u, work, n);
         least = lesser(step == 1 ? u[MASS] : thermal_energy(u), least);
       }
     }
-    least = team_least(work->limiter.votes, least);
+    least = team_least(work->votes, least);
     const real scale =
         step == 1 ? lifting_scale(mean[MASS], least, LIMITER_MARGIN * mean[MASS])
                   : lifting_scale(thermal_energy(mean), least, LIMITER_MARGIN * mean[ENERGY]);
@@ -88,8 +116,8 @@ OUTLINE void limit_positivity(const struct problem *problem, struct workspace *w
 }
 
 /* Recovers the means of up to ABREAST groups, each in its own workspace. */
-OUTLINE void share_means(const struct gas *shared_gas, int groups, struct workspace work[]) {
-  const struct gas gas = *shared_gas;
+OUTLINE void share_means(const struct problem *problem, int groups, struct workspace work[]) {
+  const struct gas gas = problem->gas;
   const int count = ABREAST == 1 ? 1 : groups;
   real u[ABREAST * VARIABLES];
   struct recovered states[ABREAST];
@@ -98,7 +126,7 @@ OUTLINE void share_means(const struct gas *shared_gas, int groups, struct worksp
   }
   SWITCH_EOS(gas.kind, recover_as, &gas, count, u, states)
   for (int n = 0; n < count; ++n) {
-    struct shared_mean *mean = &work[n].limiter.mean;
+    struct shared_mean *mean = &work[n].mean;
     AT(mean->t) = states[n].anchor.t;
     AT(mean->Q) = states[n].anchor.Q;
     AT(mean->c) = states[n].anchor.c;
@@ -106,8 +134,13 @@ OUTLINE void share_means(const struct gas *shared_gas, int groups, struct worksp
     AT(mean->by_c) = states[n].anchor.by_c;
     AT(mean->a) = states[n].thermal.a;
     AT(mean->p) = states[n].thermal.p;
-    AT(mean->over_p) = 1.0 / states[n].thermal.p;
+    AT(mean->theta) = states[n].theta;
     AT(mean->entropy) = states[n].entropy;
+    if (is_quick(problem)) {
+      real tangent[TANGENT_TERMS];
+      pressure_tangent(&gas, &u[n * VARIABLES], states[n].thermal.p, states[n].theta, tangent);
+      share_values(mean->tangent, tangent, TANGENT_TERMS);
+    }
   }
 }
 
@@ -120,6 +153,19 @@ INLINE real set_bound(const struct problem *problem, const struct stage *stage, 
                : splat(problem->global_bound - problem->relax);
 }
 
+INLINE void store_foothold(int kind, const struct problem *problem, struct workspace *work,
+                           double *summary) {
+  const struct shared_mean *mean = &work->mean;
+  const int64_t plane = problem->grid.count;
+  const struct foothold hold =
+      find_foothold(kind, &problem->gas, AT(mean->theta), AT(mean->p),
+                    AT(mean->entropy) - (problem->global_bound - problem->relax));
+  store(summary + SUMMARY_HOLD_THETA * plane, hold.theta);
+  store(summary + SUMMARY_HOLD_Z * plane, hold.z);
+  store(summary + SUMMARY_HOLD_P * plane, hold.p);
+  store(summary + SUMMARY_INVERSE * plane, 1.0 / (AT(work->modes[ENERGY][0]) + AT(mean->p)));
+}
+
 enum { CHECK_NOTHING, CHECK_ENTROPY, CHECK_ALL };
 
 /* Limits work->modes once its mean is shared, and writes the pressures, summaries and `limited` of
@@ -129,27 +175,39 @@ INLINE mask limit_cells(const struct problem *problem, const struct stage *stage
                         struct workspace *work) {
   double *summary = stage->out.summary + cell;
   if (MEMBER == 0) {
-    store(summary + SUMMARY_ENTROPY * problem->grid.count, AT(work->limiter.mean.entropy));
-    store(summary + SUMMARY_PRESSURE * problem->grid.count, AT(work->limiter.mean.p));
+    store(summary + SUMMARY_ENTROPY * problem->grid.count, AT(work->mean.entropy));
+    store(summary + SUMMARY_PRESSURE * problem->grid.count, AT(work->mean.p));
+    if (problem->bound == BOUND_MEANS) {
+      SWITCH_EOS(problem->gas.kind, store_foothold, problem, work, summary)
+    }
   }
   int check = stage->kind == STAGE_REFRESH ? CHECK_NOTHING : CHECK_ALL;
   mask limited = first_lanes(0), unsound;
   for (;;) {
     const double margin = check == CHECK_ALL ? LIMITER_MARGIN : 0;
     struct inspection pass;
-    pass.bounded = check != CHECK_NOTHING && problem->bound != BOUND_NONE;
+    pass.bounded = check != CHECK_NOTHING && problem->bound >= BOUND_GLOBAL;
+    pass.hasty = check == CHECK_ALL && problem->positivity == POSITIVITY_JOINT;
     pass.least_D = margin * AT(work->modes[MASS][0]);
     pass.least_q = margin * AT(work->modes[ENERGY][0]);
     pass.scale = splat(1);
     FOR_SETS(set, problem) {
       evaluate_set(problem, work, set);
-      pass.count = set_size(set);
+      pass.count = set_checked(problem, set);
+      pass.over_mean_p = problem->bound >= BOUND_GLOBAL ? 1.0 / AT(work->mean.p) : splat(0);
       pass.kept = set_kept(set);
       pass.pressure =
           stage->out.pressure + TILED(cell, NODES) + PLANE(set == SET_VOLUME ? +SURFACE_NODES : 0);
       pass.keep_entropy = bound_reads_set(problem->bound, set);
-      pass.bound = lesser(set_bound(problem, stage, set, cell), AT(work->limiter.mean.entropy));
-      inspect_set(&problem->gas, work, &pass);
+      pass.bound = lesser(set_bound(problem, stage, set, cell), AT(work->mean.entropy));
+      if (is_quick(problem)) {
+        inspect_quickly(&problem->gas, work, &pass);
+      } else {
+        inspect_set(&problem->gas, work, &pass);
+      }
+      if (pass.hasty && team_any(below(pass.scale, splat(0)))) {
+        break;
+      }
       if (pass.keep_entropy) {
         team_sync();
         if (MEMBER == 0) {
@@ -157,17 +215,22 @@ INLINE mask limit_cells(const struct problem *problem, const struct stage *stage
         }
       }
     }
-    const real scale = team_least(work->limiter.votes, pass.scale);
+    const real scale = team_least(work->votes, pass.scale);
     const mask failed = below(scale, splat(1));
     unsound = below(scale, splat(0));
     if (check == CHECK_NOTHING || !team_any(failed)) {
       break;
     }
-    limited = either(limited, failed);
     if (check == CHECK_ALL && team_any(unsound)) {
-      limit_positivity(problem, work, unsound);
+      if (pass.hasty) {
+        limited = limit_jointly(problem, work);
+      } else {
+        limited = failed;
+        limit_in_turn(problem, work, unsound);
+      }
       check = CHECK_ENTROPY;
     } else {
+      limited = either(limited, failed);
       scale_modes(work, VARIABLES, greater(scale, splat(0)));
       check = CHECK_NOTHING;
     }

@@ -32,15 +32,15 @@ INLINE void prepare_volume(struct workspace *work, const double *modes, const do
   FOR_TEAM(n, VOLUME_NODES) {
     const real inverse = 1.0 / (AT(work->nodes[ENERGY][n]) + load(pressure + PLANE(n)));
     UNROLL for (int d = 0; d < DIMENSIONS; ++d) {
-      AT(work->velocity[d][n]) = AT(work->nodes[MOMENTUM + d][n]) * inverse;
+      AT(node_velocity(work, d)[n]) = AT(work->nodes[MOMENTUM + d][n]) * inverse;
     }
   }
   team_sync();
 }
 
 /* The modes of variable v's flux along direction d. */
-INLINE void volume_flux(const struct workspace *work, const double *modes, const double *pressure,
-                        int v, int d, real flux[MODES]) {
+INLINE void volume_flux(struct workspace *work, const double *modes, const double *pressure, int v,
+                        int d, real flux[MODES]) {
   if (v == ENERGY) {
     load_modes(flux, modes, MOMENTUM + d); /* the flux of E is m */
     return;
@@ -48,11 +48,11 @@ INLINE void volume_flux(const struct workspace *work, const double *modes, const
   real f[VOLUME_NODES];
   if (v == MOMENTUM + d) {
     UNROLL for (int n = 0; n < VOLUME_NODES; ++n) {
-      f[n] = fused(AT(work->nodes[v][n]), AT(work->velocity[d][n]), load(pressure + PLANE(n)));
+      f[n] = fused(AT(work->nodes[v][n]), AT(node_velocity(work, d)[n]), load(pressure + PLANE(n)));
     }
   } else {
     UNROLL for (int n = 0; n < VOLUME_NODES; ++n) {
-      f[n] = AT(work->nodes[v][n]) * AT(work->velocity[d][n]);
+      f[n] = AT(work->nodes[v][n]) * AT(node_velocity(work, d)[n]);
     }
   }
   project_volume(f, d, flux);
@@ -70,7 +70,7 @@ INLINE void load_faces(const struct problem *problem, int64_t cell, int d, int64
 
 /* Δt·L of variable v. */
 INLINE void variable_rate(const struct problem *problem, const struct stage *stage,
-                          const struct workspace *work, int64_t cell, int v, real rate[MODES]) {
+                          struct workspace *work, int64_t cell, int v, real rate[MODES]) {
   const double *modes = stage->in.modes + TILED(cell, COEFFICIENTS);
   const double *pressure = stage->in.pressure + TILED(cell, NODES) + PLANE(SURFACE_NODES);
   UNROLL for (int d = 0; d < DIMENSIONS; ++d) {
@@ -102,6 +102,7 @@ OUTLINE void advance_cells(const struct problem *problem, const struct stage *st
   const int64_t offset = TILED(cell, COEFFICIENTS);
   const double *modes = stage->in.modes + offset, *base = stage->base + offset;
   const double base_weight = stage->base_weight, rate_weight = stage->rate_weight;
+  const double top_weight = rate_weight * problem->top_weight;
   const double noise = 0x1p-47 * (stage->courant[0] + stage->courant[1]);
   double *history = stage->history ? stage->history + offset : stage->history;
   if (DEGREE > 0) {
@@ -113,14 +114,17 @@ OUTLINE void advance_cells(const struct problem *problem, const struct stage *st
     load_modes(c, modes, v);
     ignore_noise(rate, c, load(modes + PLANE((v == MASS ? MASS : ENERGY) * MODES)) * noise);
     load_modes(next, base, v);
-    /* As differences the weights sum to exactly 1, so totals do not drift. */
-    UNROLL for (int m = 0; m < MODES; ++m) {
-      next[m] = scaled(rate[m], rate_weight, scaled(next[m] - c[m], base_weight, c[m]));
-    }
     if (history) {
+      const double kept = stage->history_base_weight, gained = stage->history_rate_weight;
       UNROLL for (int m = 0; m < MODES; ++m) {
-        store(history + PLANE(v * MODES + m), scaled(rate[m], 12.0 / 11, c[m]));
+        store(history + PLANE(v * MODES + m),
+              stage_value(c[m], next[m], kept, rate[m],
+                          is_top_mode(m) ? gained * problem->top_weight : gained));
       }
+    }
+    UNROLL for (int m = 0; m < MODES; ++m) {
+      next[m] = stage_value(c[m], next[m], base_weight, rate[m],
+                            is_top_mode(m) ? top_weight : rate_weight);
     }
     share_modes(work, v, next, cells);
   }
@@ -128,32 +132,25 @@ OUTLINE void advance_cells(const struct problem *problem, const struct stage *st
 
 OUTLINE void damp_cells(const struct problem *problem, const struct stage *stage, int64_t cell,
                         int64_t cells, struct workspace *work) {
-  real factors[DIMENSIONS][POINTS];
+  real decay[DIMENSIONS][SENSORS], factors[DIMENSIONS][POINTS];
   UNROLL for (int d = 0; d < DIMENSIONS; ++d) {
     const double rate = problem->damping * stage->rate_weight * stage->courant[d];
-    real decay[SENSORS];
     UNROLL for (int sensor = 0; sensor < SENSORS; ++sensor) {
       real low, high;
       load_faces(problem, cell, d, SENSOR_PLANE(d, sensor), &low, &high);
-      decay[sensor] = choose(first_lanes(cells), low + high, splat(0)) * rate;
+      decay[d][sensor] = choose(first_lanes(cells), low + high, splat(0)) * rate;
     }
-    damping_factors(decay, factors[d]);
+  }
+  if (problem->filter == FILTER_FACES) {
+    face_factors(decay, factors);
+  } else {
+    front_factors(decay, factors);
   }
   FOR_TEAM(v, VARIABLES) {
     real c[MODES];
     fetch_values(c, work->modes[v], MODES);
     damp_modes(c, factors);
     share_values(work->modes[v], c, MODES);
-  }
-}
-
-INLINE void raise_fault(const struct problem *problem, mask failed, int64_t i, int64_t j) {
-  for (int lane = 0; lane < LANES; ++lane) {
-    if (any_lane(both(failed, first_lanes(lane + 1)))) {
-      const int64_t cell = j * problem->grid.cells[0] + i + lane;
-      record_least(&problem->fault->cell, (unsigned long long)cell);
-      return;
-    }
   }
 }
 

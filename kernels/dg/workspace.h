@@ -5,6 +5,7 @@
 
 #include "dg/basis.h"
 #include "grid/team.h"
+#include "physics/quick_pressure.h"
 
 /* The limiter's nodes, which pass through the workspace one set at a time. In 1D the first
  * two are too short to keep a CPU busy, so they go together as SET_LINE if they share their bound.
@@ -18,29 +19,37 @@ enum {
   SET_CAPACITY = LARGER(LARGER(+SURFACE_NODES, +INNER_NODES), LARGER(+LATTICE_NODES, +LINE_NODES))
 };
 
+/* Whether nodes take their pressure from quick_pressure.h. */
+INLINE bool is_quick(const struct problem *problem) {
+  return DEGREE > 0 && problem->bound == BOUND_MEANS && problem->gas.kind == EOS_IDEAL;
+}
+
 /* What the nodes need to know of their cell's mean. */
 struct shared_mean {
   shared_real t, Q, c, by_Q, by_c; /* its anchor */
-  shared_real a, p, over_p, entropy;
-};
-
-struct limiter_space {
-  struct shared_mean mean;
-  shared_real entropy[SET_CAPACITY];
-  shared_real votes[TEAM_SIZE];
+  shared_real tangent[TANGENT_TERMS];
+  shared_real a, p, theta, entropy;
 };
 
 struct workspace {
   shared_real modes[VARIABLES][MODES];
   shared_real nodes[VARIABLES][SET_CAPACITY];
   union {
-    shared_real velocity[DIMENSIONS][VOLUME_NODES];
-    struct limiter_space limiter;
+    shared_real velocity_y[VOLUME_NODES];
+    struct shared_mean mean;
   };
+  shared_real votes[TEAM_SIZE];
 #ifndef SYNGE_DEVICE
   const double *ahead[4]; /* what the next group will need from memory */
 #endif
 };
+
+/* Once a node's E has been read, its slot holds the velocity along x, or the limiter's S. That
+ * keeps the workspace within 32 kB. */
+INLINE shared_real *node_velocity(struct workspace *work, int d) {
+  return d == 0 ? work->nodes[ENERGY] : work->velocity_y;
+}
+INLINE shared_real *node_entropy(struct workspace *work) { return work->nodes[ENERGY]; }
 
 /* One core cannot keep enough cache misses in flight to fetch a group's data in a burst, so the
  * limiter's arithmetic fetches it line by line. A 1D mesh stays in cache. */
@@ -64,6 +73,11 @@ INLINE int set_size(int set) {
 /* How many of its first nodes keep their pressure. */
 INLINE int set_kept(int set) {
   return set == SET_LATTICE ? 0 : set_size(set) - (set == SET_SURFACE ? 0 : +INTERIOR_NODES);
+}
+
+/* The decomposition's interior state plays no part in the bound on means. */
+INLINE int set_checked(const struct problem *problem, int set) {
+  return problem->bound == BOUND_MEANS ? set_kept(set) : set_size(set);
 }
 
 INLINE int first_set(const struct problem *problem) {

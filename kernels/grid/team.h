@@ -56,6 +56,29 @@ INLINE int64_t side_length(const struct grid *grid, int side) {
   return side < 2 ? grid->cells[1] : grid->cells[0];
 }
 
+/* As differences the weights sum to exactly 1, so totals do not drift. */
+INLINE real stage_value(real in, real base, double base_weight, real rate, double rate_weight) {
+  return scaled(rate, rate_weight, scaled(base - in, base_weight, in));
+}
+
+INLINE void raise_fault(const struct problem *problem, mask failed, int64_t i, int64_t j) {
+  for (int lane = 0; lane < LANES; ++lane) {
+    if (any_lane(both(failed, first_lanes(lane + 1)))) {
+      const int64_t cell = j * problem->grid.cells[0] + i + lane;
+      record_least(&problem->fault->cell, (unsigned long long)cell);
+      return;
+    }
+  }
+}
+
+/* Tells the counting build that the work on cell i of a row that ends at `end` is done. */
+INLINE void end_of_cell(int64_t i, int64_t end, const double *limited) {
+#ifdef SYNGE_COUNTING
+  tally_lane((i + 1) % GPU_TILE == 0 || i + 1 == end, limited && *limited > 0);
+#endif
+  (void)i, (void)end, (void)limited;
+}
+
 /* Counts a stage in, unless an earlier one has failed. One thread calls it, before the cells. */
 INLINE void begin_stage(struct fault *fault) {
   fault->frozen = fault->cell != NO_FAULT;

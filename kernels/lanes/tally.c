@@ -12,6 +12,30 @@ void tally_access(const double *address, bool write) {
   text_append(&accesses, (const char *)&key, sizeof key);
 }
 
+static __thread struct {
+  double lanes, dearest, sum;
+  bool limited;
+  double settled; /* the cost of the lanes that have ended */
+} warp;
+
+static double cost_so_far(void) {
+  return tally.instructions + 10 * (tally.divisions + tally.roots);
+}
+
+void tally_lane(bool last, bool limited) {
+  warp.limited |= limited;
+  warp.sum += cost_so_far() - warp.settled;
+  warp.dearest = MAX(warp.dearest, cost_so_far() - warp.settled);
+  warp.settled = cost_so_far();
+  warp.lanes += 1;
+  if (last) {
+    tally.issued += warp.lanes * warp.dearest;
+    tally.repeated += warp.limited ? warp.lanes * warp.dearest - warp.sum : 0;
+    warp.lanes = warp.dearest = warp.sum = 0;
+    warp.limited = false;
+  }
+}
+
 static int compare_keys(const void *a, const void *b) {
   const uintptr_t x = *(const uintptr_t *)a, y = *(const uintptr_t *)b;
   return (x > y) - (x < y);
@@ -30,7 +54,10 @@ synge_status tally_collect(synge_work *total, synge_error *error) {
   total->flops += tally.flops;
   total->divisions += tally.divisions;
   total->roots += tally.roots;
+  total->issued += tally.issued + (cost_so_far() - warp.settled);
+  total->repeated += tally.repeated;
   tally = (synge_work){0};
+  warp.settled = 0;
   const bool failed = accesses.failed;
   text_free(&accesses);
   return failed ? OUT_OF_MEMORY(error) : SYNGE_OK;

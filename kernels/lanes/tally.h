@@ -12,6 +12,9 @@ extern __thread synge_work tally;
 
 void tally_access(const double *address, bool write);
 
+/* Ends the work of one of a warp's lanes, and with the last the warp's. */
+void tally_lane(bool last, bool limited);
+
 /* Ends a kernel: adds the tally to `total`, with each address counted once per direction. */
 synge_status tally_collect(synge_work *total, synge_error *error);
 

@@ -16,7 +16,7 @@ with open(ROOT / "tests/data/riemann-star-states.csv") as reference:
 
 # The scheme of the paper, whatever the defaults are.
 PAPER = ["scheme.degree=3", "scheme.relax=0", "scheme.stepper=multistep", "scheme.cfl=1/30"]
-PAPER += ["scheme.damping=0"]
+PAPER += ["scheme.damping=0", "scheme.positivity=paper"]
 
 
 def tube(name):
@@ -105,3 +105,8 @@ def assert_same_run(a, b):
         assert (a.folder / name).read_text() == (b.folder / name).read_text()
     assert state_of(a.folder) == state_of(b.folder)
     assert not list(a.folder.glob("*.part"))
+
+
+def excess_variation(synge, name, run):
+    exact = synge.json("exact", *tube(name), "mesh.cells=4000")["rho"]
+    return abs(np.diff(run[-1].rho)).sum() / abs(np.diff(exact)).sum()

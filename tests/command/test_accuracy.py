@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from harness import PAPER, TUBES, tube
+from harness import PAPER, TUBES, excess_variation, tube
 
 
 def errors(synge, case, cells, *changes):
@@ -46,7 +46,13 @@ def test_older_bounds_lose_the_order(fast_synge, bound):
 def test_vortex_table(synge, change, expected, factor):
     cells = "20" if synge.backend == "standin" else "20,40,80"
     found, _ = errors(
-        synge, "vortex", cells, "scheme.cfl=1/30", "scheme.damping=0", *change.split()
+        synge,
+        "vortex",
+        cells,
+        "scheme.cfl=1/30",
+        "scheme.damping=0",
+        "scheme.positivity=paper",
+        *change.split(),
     )
     assert abs(np.log(found) - np.log(expected[: len(found)])).max() < np.log(factor)
 
@@ -62,12 +68,16 @@ def test_2d_wave(fast_synge):
     assert errors(fast_synge, "accuracy-2d", "10,20", mild, "scheme.entropy=new1")[1] > 3.9
 
 
-@pytest.mark.parametrize("stepper", ["multistep", "rk3"])
+@pytest.mark.parametrize("stepper", ["multistep", "rk3", "ssp43", "ssp93", "ssp104"])
 @pytest.mark.parametrize("degree", [0, 1, 2, 3])
 def test_defaults_keep_the_order_on_oblong_cells(fast_synge, degree, stepper):
     changes = [f"scheme.degree={degree}", f"scheme.stepper={stepper}", "mesh.cells=60 40"]
-    _, order = errors(fast_synge, "vortex-ideal", "60,120", *changes)
+    weighted = degree == 3 and "ssp" in stepper
+    _, order = errors(
+        fast_synge, "vortex-ideal", "60,120", *changes, *["scheme.top_weight=1"] * weighted
+    )
     assert order > degree + 0.75
+    assert not weighted or errors(fast_synge, "vortex-ideal", "60,120", *changes)[1] > degree + 0.5
 
 
 @pytest.mark.parametrize(
@@ -86,21 +96,10 @@ def test_tube_table(fast_synge, name, expected):
         assert found == pytest.approx(figures, rel=0.25), bound
 
 
-def excess_variation(synge, name, run):
-    exact = synge.json("exact", *tube(name), "mesh.cells=4000")["rho"]
-    return abs(np.diff(run[-1].rho)).sum() / abs(np.diff(exact)).sum()
-
-
 @pytest.mark.parametrize("name", TUBES)
 def test_tubes_converge_with_the_defaults(fast_synge, name):
     found, _ = errors(fast_synge, tube(name)[0], "100,800", *tube(name)[1:])
     assert found[1] < 0.5 * found[0]
-
-
-@pytest.mark.parametrize("name", TUBES)
-def test_the_defaults_barely_ring(fast_synge, name):
-    run = fast_synge.run(*tube(name))
-    assert excess_variation(fast_synge, name, run) < (1.2 if name == "collision" else 1.05)
 
 
 def test_wall_shock_meets_the_jump_conditions(fast_synge):

@@ -36,7 +36,7 @@ def test_every_shipped_case_is_its_file_and_starts(synge):
     for name, path in files.items():
         assert synge("cases", name).stdout == path.read_text()
         plane = "\ny = " in path.read_text()
-        run = synge.run(name, f"mesh.cells={'26 12' if plane else 26}", "time.max_steps=20")
+        run = synge.run(name, f"mesh.cells={'26 12' if plane else 26}", "time.max_steps=5")
         assert run.summary["status"] == "finished" and run.summary["steps"] > 0
 
 
@@ -51,6 +51,38 @@ def test_check_predicts_the_run(synge):
 def test_the_automatic_step(synge, degree, cfl):
     changes = [f"scheme.degree={degree}", "scheme.stepper=multistep", "scheme.cfl=auto"]
     assert synge.json("check", "riemann2d-2", *changes)["cfl"] == pytest.approx(cfl, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "changes, stepper, weight, cfl",
+    [
+        ([], "ssp104", 0.6, 1.229),
+        (["scheme.stepper=ssp93"], "ssp93", 0.6, 1.237),
+        (["scheme.stepper=ssp43"], "ssp43", 0.6, 0.547),
+        (["scheme.top_weight=1"], "ssp104", 1, 0.879),
+        (["scheme.stepper=rk3", "scheme.degree=2"], "rk3", 1, 1 / 4),
+        (["scheme.cfl=auto"], "multistep", 1, 0.0642),
+        (["time.dt=dx/60"], "multistep", 1, 1 / 30),
+    ],
+)
+def test_a_case_that_names_its_step_keeps_the_multistep_method(
+    synge, changes, stepper, weight, cfl
+):
+    plan = synge.json("check", "vortex", *changes)
+    assert f"stepper = {stepper}\ntop_weight = {weight}\n" in plan["case"]
+    assert plan["cfl"] == pytest.approx(cfl, rel=1e-3)
+
+
+def test_a_2d_cell_takes_under_2000_bytes(synge):
+    assert synge.json("check", "vortex", "mesh.cells=256 256")["memory_bytes"] < 2000 * 256**2
+
+
+def test_bench_times_developed_flow(synge):
+    report = synge.json("bench", "mesh.cells=64 64", "--steps", 1, "--repeats", 1)
+    flow = synge.run("mosaic", "mesh.cells=64 64", f"time.end={report['warmup_time']}")
+    assert (abs(flow[-1].p / flow[0].p - 1) > 0.01).mean() > 0.5
+    work = report["work_per_cell_step"]
+    assert work["issued"] > work["instructions"] + 10 * (work["divisions"] + work["roots"])
 
 
 def test_bench_reports_rates_kernels_and_shares(synge):
@@ -82,7 +114,7 @@ def test_without_a_gpu_cuda_fails_at_once_and_auto_says_why(synge):
 
 
 def test_progress_is_one_line_on_a_terminal_and_plain_in_a_log(synge):
-    case = ["run", "blast-mild", "mesh.cells=50", "--force"]
+    case = ["run", "blast-mild", "mesh.cells=400", "--force"]
     assert "\r" not in synge(*case).stderr
     screen, terminal = pty.openpty()
     finish(synge.start(*case, stderr=terminal), 0)

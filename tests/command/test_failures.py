@@ -98,8 +98,8 @@ def test_damaged_checkpoints_are_refused_by_name(synge):
         assert refused("damaged")
     path.write_bytes(good)
     with h5py.File(path, "r+") as file:
-        file.attrs["format_version"] = 2
-    assert refused("newer format 2")
+        file.attrs["format_version"] = 99
+    assert refused("newer format 99")
     shutil.copy(run.paths[0], path)
     assert refused()
     path.unlink()

@@ -86,6 +86,7 @@ def test_saved_forms_mean_the_same(synge, name):
         ("5/3", "2.01", 7, "(1, 2]"),
         ("0.03", "0.08", 9, "unstable"),
         ("0.03", "-1", 9, "positive"),
+        ("cfl = 0.03", "top_weight = 0", 9, "(0, 1]"),
         ("5/3", "1,4", 7, "decimals with a point"),
         ("1.5 -0.25 0 2", "1,5 0 2", 14, "decimal comma"),
         ("1.5 -0.25 0 2", "1,5, 0, 2", 14, "decimal comma"),

@@ -24,6 +24,16 @@ CASES = {
     "inflow": [*PLANE, *JET, "scheme.entropy=cjk", "scheme.degree=2", "output.samples=2"],
     "wide": ["vortex", "mesh.cells=150 7", "time.end=0.03", "scheme.entropy=global"],
     "slow-shocks": [*SLOW_SHOCKS, "boundary.all=periodic", "scheme.damping=1"],
+    "means": ["mosaic", "mesh.cells=70 45", "time.end=0.01", "output.every=0.004"],
+    "means-walls": [
+        "cylindrical-blast",
+        "mesh.cells=13 12",
+        "mesh.x=0 2",
+        "mesh.y=-1 2",
+        "time.end=0.5",
+        "boundary.west=reflect",
+        "scheme.stepper=ssp43",
+    ],
     "line": ["blast-mild", "mesh.cells=19", "time.end=0.03", "scheme.entropy=none"],
 }
 

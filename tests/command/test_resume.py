@@ -16,6 +16,8 @@ SMALL = ["riemann2d-1", "mesh.cells=11 9", "time.end=0.05", "output.every=0.02"]
     "scheme",
     [
         ["scheme.entropy=new2"],
+        ["scheme.entropy=means", "scheme.stepper=ssp104", "scheme.damping=1", "scheme.audit=yes"],
+        ["scheme.entropy=new2", "scheme.stepper=ssp43"],
         ["scheme.entropy=li", "gas.eos=synge"],
         ["scheme.entropy=new1", "scheme.stepper=rk3", "scheme.degree=2"],
         ["scheme.entropy=cjk", "boundary.west=inflow 0.01 0.9 0 0.05", "scheme.audit=yes"],
@@ -105,4 +107,13 @@ def test_files_of_format_1_still_open(synge):
     np.testing.assert_allclose(synge.run(case)[-1].rho, old.rho, rtol=1e-9)
     synge("resume", "old", "time.max_steps=9")
     expected = synge.run(case, "time.max_steps=9")[-1]
+    np.testing.assert_allclose(load(folder)[-1].rho, expected.rho, rtol=1e-9)
+
+
+def test_a_format_1_checkpoint_goes_on_with_the_scheme_that_wrote_it(synge):
+    """Release 0.1.0 wrote both files, with its defaults: at step 6, and resumed to step 40."""
+    folder = shutil.copytree(ROOT / "tests/data/format-1-defaults", synge.folder / "old")
+    expected = load(folder / "step-40.h5")[0]
+    synge("resume", "old", "time.max_steps=20")
+    synge("resume", "old", "time.max_steps=40")
     np.testing.assert_allclose(load(folder)[-1].rho, expected.rho, rtol=1e-9)

@@ -24,7 +24,8 @@ static void compare(const char *text) {
   double *modes[2], extremes[2][5];
   synge_diagnostics now[2];
   for (int n = 0; n < 2; ++n) {
-    assert_ok(synge_solver_advance(both[n], 7.3 * setup->dt, &last_error));
+    assert_ok(synge_solver_advance(
+        both[n], (steps_as_in_paper(&setup->scheme) ? 7.3 : 1.3) * setup->dt, &last_error));
     assert_ok(synge_solver_diagnose(both[n], &now[n], &last_error));
     assert_ok(solver_sample(both[n], points, COUNT_OF(points), 0, setup->cells[1], &last_error));
     modes[n] = read_modes(both[n]);
@@ -44,7 +45,7 @@ static void compare(const char *text) {
   }
 }
 
-/* Every dimension, degree, bound and stepper together; gases and boundaries take turns among them.
+/* Every dimension, degree and bound together; steppers, gases and boundaries take turns among them.
  */
 static void sweep(const char *data) {
   static const char *const sides[] = {
@@ -64,7 +65,7 @@ static void sweep(const char *data) {
         "%s\nrelax = %s\ndamping = %d\n[time]\nend = 1\n[output]\nsamples = 3\n[boundary]\n%s\n"
         "[define]\ns = %s\n[initial]\ntype = formula\n%s",
         plane ? "cells = 35 5\ny = 0 0.4" : "cells = 77", gas_names[n % EOS_KINDS], n / 2 % 4,
-        bound_names[n / 8 % BOUND_KINDS], n / 48 ? "rk3" : "multistep",
+        bound_names[n / 8 % BOUND_KINDS], stepper_names[(n / 56 * 2 + n / 2 + n / 8) % STEPPERS],
         n % 3 || !rounds_alike() ? "auto" : "0", n / 3 % 2, sides[n % 7], plane ? "x + 2.5*y" : "x",
         data);
     compare(text);
@@ -91,21 +92,22 @@ static void near_vacuum_matches_to_the_bit(void **state) {
   if (!rounds_alike()) {
     skip();
   }
-  for (int kind = 0; kind < EOS_KINDS; kind += stride) {
+  for (int n = 0; n < 2 * EOS_KINDS; n += stride) {
     char text[512];
     plain_format(
         text, sizeof text,
-        "[scheme]\nentropy = new2\n[mesh]\ncells = 35 6\n[gas]\neos = %s\n[time]\nend = "
+        "[scheme]\n%s\n[mesh]\ncells = 35 6\n[gas]\neos = %s\n[time]\nend = "
         "1\n[initial]\ntype = quadrants\nat = "
         "0.93 0.45\n"
         "ne = 1e-4 0 0 1e-6\nnw = 1 -0.99 0 1e3\nsw = 1e3 0.5 -0.86 1e-3\nse = 1 0 0.999 1\n",
-        gas_names[kind]);
+        n % 2 ? "entropy = means" : "entropy = new2\nstepper = multistep\npositivity = paper",
+        gas_names[n / 2]);
     synge_solver *cpu = create_on("cpu", text), *cuda = create_on("cuda", text);
-    assert_ok(synge_solver_step(cpu, 20, &last_error));
-    assert_ok(synge_solver_step(cuda, 20, &last_error));
+    assert_ok(synge_solver_step(cpu, n % 2 ? 3 : 20, &last_error));
+    assert_ok(synge_solver_step(cuda, n % 2 ? 3 : 20, &last_error));
     double *expected = read_modes(cpu), *found = read_modes(cuda);
-    for (int n = 0; n < 35 * 6 * 40; ++n) {
-      assert_at_most(fabs(expected[n] - found[n]), 1e-300); /* the CPU flushes subnormals */
+    for (int k = 0; k < 35 * 6 * 40; ++k) {
+      assert_at_most(fabs(expected[k] - found[k]), 1e-300); /* the CPU flushes subnormals */
     }
     free(expected);
     free(found);

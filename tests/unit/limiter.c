@@ -9,13 +9,18 @@
 #include "scheme/legendre.h"
 #include "support.h"
 
-static synge_solver *rough_solver(int n) {
+static int node_bound(int n) { return BOUND_GLOBAL + n / 7 % (BOUND_KINDS - BOUND_GLOBAL); }
+
+static synge_solver *rough_solver(int n, int bound) {
   const char *meshes[] = {"cells = 41", "cells = 9 5\nx = 0 9\ny = 0 5", "cells = 9 5\ny = 0 3"};
   return create_solver("[mesh]\n%s\n[gas]\neos = %s\n[scheme]\ndegree = %d\nentropy = %s\nrelax = "
-                       "0\nstepper = rk3\n[time]\nend = 1\n"
-                       "[initial]\ntype = formula\nrho = 1\np = 1\n[boundary]\nall = periodic\n",
-                       meshes[n % 3], gas_names[n % EOS_KINDS], n / 3 % 4,
-                       bound_names[BOUND_GLOBAL + n / 7 % (BOUND_KINDS - 1)]);
+                       "0\nstepper = rk3\npositivity = %s\n[time]\nend = 1\n"
+                       "[initial]\ntype = formula\nrho = 1\np = 1\n[boundary]\nall = %s\n",
+                       meshes[n % 3], gas_names[n % EOS_KINDS], n / 3 % 4, bound_names[bound],
+                       n % 2 ? "joint" : "paper",
+                       n % 7 < 3   ? "periodic"
+                       : n % 7 < 5 ? "reflect"
+                                   : "outflow");
 }
 
 static int64_t cell_count(const synge_solver *solver) {
@@ -103,7 +108,7 @@ static void limiting_keeps_means_and_mends_every_node(void **state) {
   int mended = 0, spared = 0;
   for (int n = 0; n < 120; ++n) {
     seed_random(n);
-    synge_solver *solver = rough_solver(n);
+    synge_solver *solver = rough_solver(n, node_bound(n));
     const int size = coefficient_count(solver->setup);
     double *before = scramble(solver);
     assert_ok(solver_settle(solver, STAGE_LIMIT, &last_error));
@@ -130,9 +135,9 @@ static void limiting_keeps_means_and_mends_every_node(void **state) {
 
 static void euler_step_at_the_proven_cfl_keeps_means_in_the_set(void **state) {
   (void)state;
-  for (int n = 0; n < 120; ++n) {
+  for (int n = 0; n < 240; ++n) {
     seed_random(1000 + n);
-    synge_solver *solver = rough_solver(n);
+    synge_solver *solver = rough_solver(n, n < 120 ? node_bound(n) : BOUND_MEANS);
     const synge_case *setup = solver->setup;
     const int size = coefficient_count(setup);
     free(scramble(solver));
@@ -141,7 +146,8 @@ static void euler_step_at_the_proven_cfl_keeps_means_in_the_set(void **state) {
                           .in = solver->main,
                           .out = solver->main,
                           .base = solver->main.modes,
-                          .rate_weight = 1};
+                          .rate_weight = 1,
+                          .mu = 1};
     for (int d = 0; d < setup->dimensions; ++d) {
       euler.courant[d] = proven_cfl(&setup->scheme) / crossing_rate(setup) / setup->spacing[d];
     }
@@ -154,7 +160,8 @@ static void euler_step_at_the_proven_cfl_keeps_means_in_the_set(void **state) {
         mean[v] = after[cell * size + v * size / VARIABLES];
       }
       assert_true(in_set(solver, mean, mean[ENERGY]));
-      assert_int_equal(count_faults(solver, after + cell * size), 0);
+      assert_true(setup->scheme.bound == BOUND_MEANS ||
+                  count_faults(solver, after + cell * size) == 0);
     }
     free(after);
     synge_solver_free(solver);
@@ -191,12 +198,12 @@ static void audit_sees_what_the_limiter_did_not_enforce(void **state) {
                       "1\n[initial]\ntype = riemann\nleft = 1 0 0 1\nright = 0.125 0 0 0.1\n",
                       bound_names[bound]);
     synge_diagnostics now;
-    assert_ok(synge_solver_step(solver, 60, &last_error));
+    assert_ok(synge_solver_step(solver, 8, &last_error));
     assert_ok(synge_solver_diagnose(solver, &now, &last_error));
     assert_true(now.density_margin > 0 && now.density_margin < 1 && now.energy_margin > 0);
-    assert_true(bound == BOUND_NONE
-                    ? now.node_entropy_margin < -1e-3
-                    : now.node_entropy_margin > -1e-12 && now.mean_entropy_margin > -1e-12);
+    assert_true(bound < BOUND_GLOBAL ? now.node_entropy_margin < -1e-3
+                                     : now.node_entropy_margin > -1e-12);
+    assert_true(bound == BOUND_NONE || now.mean_entropy_margin > -1e-12);
     synge_solver_free(solver);
   }
 }

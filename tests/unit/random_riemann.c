@@ -1,8 +1,10 @@
 /* Seeded extreme Riemann problems must all finish. Arguments: back end, 1D count, 2D count. */
+#include <float.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "base/text.h"
+#include "physics/recovery.h"
 #include "scheme/gas.h"
 #include "support.h"
 
@@ -27,7 +29,7 @@ static void add_state(struct text *text, const struct gas *gas, const char *key)
   text_add(text, "%s = %.17g %.17g %.17g %.17g\n", key, state[0], state[1], state[2], state[3]);
 }
 
-static void write_problem(struct text *text, int dimensions) {
+static void write_problem(struct text *text, int dimensions, bool with_defaults) {
   const char *const keys[] = {"left", "right", "ne", "nw", "sw", "se"}, *const sides[] = {
                                                                             "outflow", "outflow",
                                                                             "reflect", "periodic"};
@@ -39,11 +41,18 @@ static void write_problem(struct text *text, int dimensions) {
            rows);
   text_add(text, kind == EOS_IDEAL ? "[gas]\neos = %s\ngamma = %.17g\n" : "[gas]\neos = %s\n",
            gas_names[kind], gamma);
-  text_add(text, "[scheme]\naudit = yes\ndegree = %d\n", pick(3) ? 1 + pick(3) : pick(4));
-  text_add(text, "entropy = %s\n", bound_names[pick(2) ? BOUND_NEW2 : pick(BOUND_KINDS)]);
-  text_add(text, "relax = %s\n", pick(2) ? "auto" : "0");
-  text_add(text, "damping = %d\n", pick(2));
-  text_add(text, "stepper =  %s\n", pick(4) ? "multistep" : "rk3");
+  text_add(text, "[scheme]\naudit = yes\n");
+  if (!with_defaults) {
+    text_add(text, "degree = %d\n", pick(3) ? 1 + pick(3) : pick(4));
+    text_add(text, "entropy = %s\n",
+             bound_names[pick(2)   ? BOUND_NEW2
+                         : pick(2) ? BOUND_MEANS
+                                   : pick(BOUND_KINDS)]);
+    text_add(text, "relax = %s\n", pick(2) ? "auto" : "0");
+    text_add(text, "damping = %d\n", pick(2));
+    text_add(text, "positivity = %s\n", pick(2) ? "joint" : "paper");
+    text_add(text, "stepper = %s\n", stepper_names[pick(2) ? STEPPER_MULTISTEP : pick(STEPPERS)]);
+  }
   text_add(text, "[time]\nend = 0.4\n[boundary]\nall = %s\n[initial]\nvelocity = four\n",
            sides[pick(4)]);
   const double x = uniform(0.3, 0.7), y = uniform(0.3, 0.7);
@@ -56,17 +65,40 @@ static void write_problem(struct text *text, int dimensions) {
   }
 }
 
+/* Whether the blend has kept every mean at the bound, but for round-off. */
+static bool kept_the_bound(synge_solver *solver, const synge_diagnostics *now, double roundoff) {
+  return solver->setup->scheme.bound != BOUND_MEANS || now->mean_entropy_margin > -roundoff;
+}
+
+/* The largest E/q among the means. */
+static double coldness(synge_solver *solver) {
+  const int size = coefficient_count(solver->setup);
+  double *modes = read_modes(solver), largest = 0;
+  for (int64_t cell = 0; cell < solver->block.cells[0] * solver->block.cells[1]; ++cell) {
+    double mean[VARIABLES];
+    for (int v = 0; v < VARIABLES; ++v) {
+      mean[v] = modes[cell * size + v * size / VARIABLES];
+    }
+    largest = fmax(largest, mean[ENERGY] / thermal_energy(mean));
+  }
+  free(modes);
+  return largest;
+}
+
 static void all_finish(int dimensions) {
   int failures = 0;
   for (int n = 0; n < counts[dimensions - 1]; ++n) {
     struct text text = {0};
     synge_diagnostics now = {0};
     seed_random(100000 * dimensions + n);
-    write_problem(&text, dimensions);
+    write_problem(&text, dimensions, n % 2 == 0);
     synge_solver *solver = create_on(backend_name, text_string(&text));
+    /* S is good to about ε·E/q times the heat capacity, which is at most 20 here. */
+    const double roundoff = 1e-12 + 200 * DBL_EPSILON * coldness(solver);
     synge_status status = synge_solver_advance(solver, 0.4, &last_error);
     THEN(status, synge_solver_diagnose(solver, &now, &last_error));
-    if (status != SYNGE_OK || !(now.min_rho > 0 && now.min_p > 0 && now.density_margin > 0)) {
+    if (status != SYNGE_OK || !(now.min_rho > 0 && now.min_p > 0 && now.density_margin > 0 &&
+                                kept_the_bound(solver, &now, roundoff))) {
       printf("; problem %d: %s\n%s\n", n,
              status == SYNGE_OK ? "the audit failed" : last_error.message, text.data);
       ++failures;

@@ -11,13 +11,19 @@
 
 static void steps_are_graphs_of_three_kernels_and_nothing_else(void **state) {
   (void)state;
-  for (int graphs = 0; graphs < 2; ++graphs) {
-    synge_solver *solver = create_on("cuda", graphs ? PROBLEM : PROBLEM "[run]\ngraphs = no\n");
+  static const struct {
+    const char *text;
+    int graphs, stages;
+  } runs[] = {{PROBLEM, 1, 10},
+              {PROBLEM "[run]\ngraphs = no\n", 0, 10},
+              {PROBLEM "[scheme]\nstepper = multistep\n", 1, 1}};
+  for (int n = 0; n < COUNT_OF(runs); ++n) {
+    synge_solver *solver = create_on("cuda", runs[n].text);
     assert_ok(synge_solver_step(solver, 6, &last_error));
     const struct standin_state before = standin;
-    assert_ok(synge_solver_step(solver, 30, &last_error));
-    assert_int_equal(standin.kernels - before.kernels, 3 * 30);
-    assert_int_equal(standin.graph_launches - before.graph_launches, graphs * 30);
+    assert_ok(synge_solver_step(solver, 6, &last_error));
+    assert_int_equal(standin.kernels - before.kernels, 3 * 6 * runs[n].stages);
+    assert_int_equal(standin.graph_launches - before.graph_launches, 6 * runs[n].graphs);
     assert_int_equal(standin.allocations, before.allocations);
     assert_int_equal(standin.live_objects, before.live_objects);
     /* One look at the fault flag ends the whole batch. */
@@ -29,7 +35,8 @@ static void steps_are_graphs_of_three_kernels_and_nothing_else(void **state) {
 
 static void every_failing_call_is_reported_and_leaks_nothing(void **state) {
   (void)state;
-  synge_case *setup = parse_case("cuda", "[scheme]\ndegree = 0\n" PROBLEM "[run]\ndevice = 0\n");
+  synge_case *setup = parse_case("cuda", "[scheme]\ndegree = 0\nstepper = multistep\n" PROBLEM
+                                         "[run]\ndevice = 0\n");
   long n = 1;
   for (bool reached = true; reached; ++n) {
     synge_solver *solver = NULL;
@@ -91,7 +98,7 @@ static double *step_far_into_memory(const char *backend, int64_t shift) {
                 {&solver->main.summary, 2},         {&solver->main.limited, 1},
                 {&solver->side.modes, 40},          {&solver->side.pressure, 32},
                 {&solver->side.summary, 2},         {&solver->side.limited, 1},
-                {&solver->estimate[LEVELS], 1},     {&problem->flux, 34},
+                {&solver->estimate[LEVELS], 1},     {&problem->flux, 36},
                 {&problem->scratch, SCRATCH_PLANES}};
   for (int n = 0; n < COUNT_OF(arrays); ++n) {
     void *memory = NULL;

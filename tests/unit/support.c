@@ -9,7 +9,9 @@
 synge_error last_error;
 const char *backend_name = "cpu";
 const char *const gas_names[EOS_KINDS] = {"ideal", "rc", "ip", "tm", "synge"};
-const char *const bound_names[BOUND_KINDS] = {"none", "global", "li", "cjk", "new1", "new2"};
+const char *const bound_names[BOUND_KINDS] = {"none", "means", "global", "li",
+                                              "cjk",  "new1",  "new2"};
+const char *const stepper_names[STEPPERS] = {"multistep", "rk3", "ssp43", "ssp93", "ssp104"};
 
 void choose_backend(int argc, char **argv) {
   char name[320];

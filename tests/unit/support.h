@@ -17,7 +17,8 @@ extern "C" {
 #include "solver/solver.h"
 
 extern synge_error last_error;
-extern const char *const gas_names[EOS_KINDS], *const bound_names[BOUND_KINDS];
+extern const char *const gas_names[EOS_KINDS], *const bound_names[BOUND_KINDS],
+                                                   *const stepper_names[STEPPERS];
 
 #define assert_ok(call)                                                                            \
   do {                                                                                             \

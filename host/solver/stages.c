@@ -1,0 +1,107 @@
+/* The strong-stability-preserving steppers, as lists of stages for the back end. */
+#include <math.h>
+
+#include "solver/solver.h"
+
+/* Each stage is an Euler step of Δt/parts, mixed with `weights[n]` of the input of stage `saved`.
+ * Stage `renewed`, if not 0, replaces that by its own Euler step and a tenth of it. */
+struct runge_kutta {
+  int stages, parts, saved, renewed;
+  double weights[MAX_STAGES], rates[MAX_STAGES]; /* a rate is 1 − weight, correctly rounded */
+};
+
+static const struct runge_kutta rk3 = {3, 1, 0, 0, {0, 3.0 / 4, 1.0 / 3}, {1, 1.0 / 4, 2.0 / 3}};
+static const struct runge_kutta ssp43 = {4, 2, 0, 0, {0, 0, 2.0 / 3}, {1, 1, 1.0 / 3, 1}};
+static const struct runge_kutta ssp93 = {
+    9, 6, 1, 0, {[5] = 3.0 / 5}, {1, 1, 1, 1, 1, 2.0 / 5, 1, 1, 1}};
+static const struct runge_kutta ssp104 = {
+    10, 6, 0, 4, {[4] = 3.0 / 5, [9] = 2.0 / 5}, {1, 1, 1, 1, 2.0 / 5, 1, 1, 1, 1, 3.0 / 5}};
+
+/* The multistep method starts, and steps aside, with RK3. */
+static const struct runge_kutta *method_of(const struct scheme *scheme) {
+  static const struct runge_kutta *const methods[STEPPERS] = {&rk3, &rk3, &ssp43, &ssp93, &ssp104};
+  return methods[scheme->stepper];
+}
+
+int stages_per_step(const struct scheme *scheme) {
+  return scheme->stepper == STEPPER_MULTISTEP ? 1 : method_of(scheme)->stages;
+}
+
+static struct stage euler_stage(const synge_solver *solver, double dt, struct state in,
+                                struct state out) {
+  struct stage stage = {
+      .kind = STAGE_ADVANCE, .in = in, .out = out, .base = in.modes, .rate_weight = 1};
+  for (int d = 0; d < solver->setup->dimensions; ++d) {
+    stage.courant[d] = dt / solver->setup->spacing[d];
+  }
+  stage.mu = fmin(2 * (stage.courant[0] + stage.courant[1]), 1);
+  return stage;
+}
+
+/* The multistep method keeps U + (12/11)Δt·L(U) of each step. */
+static void keep_history(const synge_solver *solver, int level, struct stage *stage) {
+  stage->history = solver->history[level];
+  stage->history_rate_weight = 12.0 / 11;
+  stage->mu = fmin(6 * (stage->courant[0] + stage->courant[1]), 1);
+}
+
+/* From the main state to `out`. RK3 has the side state for its second register; the others work in
+ * `out`, and save a copy. A stage's local bound also takes in the estimate at the saved state. */
+static int runge_kutta(const synge_solver *solver, double dt, struct state out, int level,
+                       struct stage stages[MAX_STAGES]) {
+  const struct runge_kutta *method = method_of(&solver->setup->scheme);
+  const struct state working = solver->saved ? out : solver->side;
+  for (int n = 0; n < method->stages; ++n) {
+    struct stage *stage = &stages[n];
+    *stage = euler_stage(solver, dt / method->parts, n == 0 ? solver->main : working,
+                         n == method->stages - 1 ? out : working);
+    stage->base_weight = method->weights[n];
+    stage->rate_weight = method->rates[n];
+    if (method->weights[n] > 0) {
+      stage->base = solver->saved ? solver->saved : solver->main.modes;
+      stage->base_estimate = solver->estimate[level];
+    }
+  }
+  stages[method->saved].estimate = solver->estimate[level];
+  stages[method->saved].history = solver->saved;
+  if (method->renewed) {
+    stages[method->renewed].history = solver->saved;
+    stages[method->renewed].history_base_weight = 1.0 / 10;
+    stages[method->renewed].history_rate_weight = 9.0 / 10;
+  }
+  if (level < LEVELS) {
+    keep_history(solver, level, stages);
+  }
+  return method->stages;
+}
+
+/* The multistep method is U ← (16/27)(U + 3Δt·L) + (11/27)H, with H from three steps before. */
+static int multistep(const synge_solver *solver, int level, struct stage *stage) {
+  *stage = euler_stage(solver, solver->setup->dt, solver->main, solver->main);
+  keep_history(solver, level, stage);
+  stage->base = stage->history;
+  stage->base_estimate = stage->estimate = solver->estimate[level];
+  stage->base_weight = 11.0 / 27;
+  stage->rate_weight = 16.0 / 9;
+  stage->patience = LEVELS;
+  return 1;
+}
+
+int whole_step(const synge_solver *solver, int64_t step, struct stage stages[MAX_STAGES]) {
+  const bool remembers = solver->setup->scheme.stepper == STEPPER_MULTISTEP;
+  const int level = remembers ? (int)(step % LEVELS) : LEVELS;
+  if (remembers && step >= LEVELS) {
+    return multistep(solver, level, stages);
+  }
+  const int count = runge_kutta(solver, solver->setup->dt, solver->main, level, stages);
+  for (int n = 0; solver->saved && n < count; ++n) {
+    /* A plain stage repeats one of the last two; one with the second register, that of the last
+     * step. */
+    stages[n].patience = stages[n].history || stages[n].base_weight > 0 ? count : 2;
+  }
+  return count;
+}
+
+int short_step(const synge_solver *solver, double dt, struct stage stages[MAX_STAGES]) {
+  return runge_kutta(solver, dt, solver->side, LEVELS, stages);
+}

@@ -1,0 +1,81 @@
+/* The ideal gas's pressure near a solved state, for fluxes on which no bound rests.
+ *
+ * With w = E + p, a = E² − m² − D² + p(2E + p) and s = √(a + D²), the residual sa/((s + D)w) − p/κ
+ * is linear in p for gas that is cold or at rest, and nearly so otherwise. So one Newton step, from
+ * a start that is right to first order, leaves an error of fourth order. Only rough cells take
+ * more, and stop at an error of about 1e-4. This takes half the time of recovery.h. */
+#ifndef SYNGE_PHYSICS_QUICK_PRESSURE_H
+#define SYNGE_PHYSICS_QUICK_PRESSURE_H
+
+#include "physics/recovery.h"
+
+/* p over the thermal invariant: its value at the solved state, and its tangent plane. */
+enum {
+  TANGENT_VALUE,
+  TANGENT_OFFSET,
+  TANGENT_BY_INVARIANT,
+  TANGENT_BY_E,
+  TANGENT_BY_D,
+  TANGENT_TERMS
+};
+
+INLINE void pressure_tangent(const struct gas *gas, const real u[VARIABLES], real p, real theta,
+                             real tangent[TANGENT_TERMS]) {
+  const real invariant = thermal_invariant(u), z = theta * gas->inverse, h = z + 1.0;
+  const real w = u[ENERGY] + p, k = h + z, h_over_kappa = h * gas->inverse;
+  const real over_invariant = 1.0 / invariant, ratio = p * over_invariant;
+  const real scale = over_invariant / fused(h_over_kappa, w + p, -(k * w));
+  const real by_invariant = fused(0.5 * k, scale, -(ratio * over_invariant));
+  const real by_E = p * (k - h_over_kappa) * scale, by_D = -(u[MASS] * (z * z)) * scale;
+  tangent[TANGENT_VALUE] = ratio;
+  tangent[TANGENT_OFFSET] =
+      ratio - fused(by_invariant, invariant, fused(by_E, u[ENERGY], by_D * u[MASS]));
+  tangent[TANGENT_BY_INVARIANT] = by_invariant;
+  tangent[TANGENT_BY_E] = by_E;
+  tangent[TANGENT_BY_D] = by_D;
+}
+
+INLINE real quick_start(const real tangent[TANGENT_TERMS], real D, real E, real invariant) {
+  const real ratio = fused(
+      tangent[TANGENT_BY_INVARIANT], invariant,
+      fused(tangent[TANGENT_BY_E], E, fused(tangent[TANGENT_BY_D], D, tangent[TANGENT_OFFSET])));
+  return invariant *
+         lesser(greater(ratio, 0.25 * tangent[TANGENT_VALUE]), 4.0 * tangent[TANGENT_VALUE]);
+}
+
+INLINE real quick_root(real D, real E, real invariant, real p) {
+  return root(fused(D, D, fused(p, E + (E + p), invariant)));
+}
+
+/* One step, given s from quick_root. `open` is set where it was long enough to need another. */
+INLINE real quick_step(const struct gas *gas, real D, real E, real invariant, real p, real s,
+                       mask *open) {
+  const real w = E + p, a = fused(p, E + w, invariant), s2 = fused(D, D, a);
+  const real sum = fused(s, D, s2), w2 = w * w;
+  const real residual = fused(s2, a, -(sum * (p * w * gas->inverse)));
+  const real slope = fused(sum, w2 * (gas->inverse - 1), (s2 - w2) * a);
+  const real step = residual / slope * w;
+  *open = below(p * 0x1p-5, magnitude(step));
+  return greater(p + step, p * 0x1p-10);
+}
+
+INLINE real quick_correct(const struct gas *gas, real D, real E, real invariant, real p,
+                          mask *open) {
+  return quick_step(gas, D, E, invariant, p, quick_root(D, E, invariant, p), open);
+}
+
+/* For an admissible state. */
+INLINE real quick_pressure(const struct gas *gas, const real tangent[TANGENT_TERMS],
+                           const real u[VARIABLES]) {
+  const real invariant = thermal_invariant(u);
+  real p = quick_start(tangent, u[MASS], u[ENERGY], invariant);
+  mask open = admissible(u);
+  for (int n = 0; n < MAX_CORRECTIONS && any_lane(open); ++n) {
+    mask still;
+    p = choose(open, quick_correct(gas, u[MASS], u[ENERGY], invariant, p, &still), p);
+    open = both(open, still);
+  }
+  return p;
+}
+
+#endif
