@@ -1,4 +1,4 @@
-"""Checks the GPU budget of 2D P3 without a GPU, and prints a roofline MODEL.
+"""Checks the GPU budget of 2D P3 and of finite volumes without a GPU, and prints a roofline MODEL.
 
 Registers, spills and local memory come from ptxas, run with the build's own command. Operations
 and bytes are counted by running the kernels on the CPU with run.isa = counting. Nothing here is
@@ -32,7 +32,11 @@ MULTIPROCESSORS = {
     120: (100, 48, 24),
 }
 RESERVED_PER_BLOCK = 1024  # from sm_80 on
-STEPPING_KERNELS = ("boundary", "faces", "cells")
+# For each shape, its stepping kernels and their least occupancy. The last has the shared memory.
+STEPPING_KERNELS = {
+    "p3": {"boundary": 0.25, "faces": 0.25, "cells": 0.25},
+    "fv": {"fv_ghosts": 0.25, "fv_strips": 0.125},
+}
 
 # FP64 flop/s without tensor cores, and bytes/s, from NVIDIA's data sheets.
 GPUS = {
@@ -43,9 +47,15 @@ GPUS = {
 }
 # A correctly rounded division or root is a sequence of about this many FP64 instructions.
 SEQUENCE = 10
+# Overrides, then the budgets in bytes: of traffic per cell and stage, and of memory per cell.
 SCHEMES = {
-    "the defaults": [],
-    "New II, multistep": ["scheme.entropy=new2", "scheme.damping=0", "scheme.cfl=auto"],
+    "DG's defaults": ([], 3000, 2000),
+    "New II, multistep": (
+        ["scheme.entropy=new2", "scheme.damping=0", "scheme.cfl=auto"],
+        3000,
+        3000,
+    ),
+    "finite volumes": (["scheme.method=fv"], 200, 160),
 }
 
 
@@ -57,6 +67,7 @@ class Kernel:
     spilled_bytes: int
     threads: int
     shared_bytes: int
+    least_occupancy: float
 
     def blocks(self, architecture: int) -> int:
         warps = -(-self.threads // 32)
@@ -70,9 +81,9 @@ class Kernel:
         return self.blocks(architecture) * -(-self.threads // 32) / MULTIPROCESSORS[architecture][1]
 
 
-def compile_kernels(build: Path, architecture: int) -> list[Kernel]:
+def compile_kernels(build: Path, architecture: int, shape: str) -> list[Kernel]:
     entries = json.loads((build / "compile_commands.json").read_text())
-    entry = next((e for e in entries if e["file"].endswith("cuda_2d_p3.cu")), None)
+    entry = next((e for e in entries if e["file"].endswith(f"cuda_2d_{shape}.cu")), None)
     if entry is None:
         sys.exit(f"{build} was configured without CUDA")
     words = [w for w in shlex.split(entry["command"]) if not w.startswith("--gpu-code")]
@@ -85,7 +96,7 @@ def compile_kernels(build: Path, architecture: int) -> list[Kernel]:
         ).stderr
         ptx = next(Path(folder).glob("*.ptx")).read_text()
     kernels = []
-    for name in STEPPING_KERNELS:
+    for name, least in STEPPING_KERNELS[shape].items():
         usage = re.search(
             rf"properties for \S*synge_{name}\S*\s+(\d+) bytes stack frame, (\d+) bytes spill"
             r".*?Used (\d+) registers",
@@ -97,19 +108,20 @@ def compile_kernels(build: Path, architecture: int) -> list[Kernel]:
         if not usage or not threads or not shared:
             sys.exit(f"nvcc did not report on synge_{name}:\n{log}")
         local, spilled, registers = map(int, usage.groups())
-        workspace = int(shared[1]) if name == "cells" else 0
-        kernels.append(Kernel(name, registers, local, spilled, int(threads[1]), workspace))
+        workspace = int(shared[1]) if name == [*STEPPING_KERNELS[shape]][-1] else 0
+        kernels.append(Kernel(name, registers, local, spilled, int(threads[1]), workspace, least))
     return kernels
 
 
 def kernel_budget(build: Path) -> bool:
+    builds = [(a, shape) for a in MULTIPROCESSORS for shape in STEPPING_KERNELS]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        compiled = list(pool.map(lambda a: compile_kernels(build, a), MULTIPROCESSORS))
+        compiled = list(pool.map(lambda one: compile_kernels(build, *one), builds))
     rows, met = [], True
-    for architecture, kernels in zip(MULTIPROCESSORS, compiled, strict=True):
+    for (architecture, _), kernels in zip(builds, compiled, strict=True):
         for k in kernels:
             share = k.occupancy(architecture)
-            good = k.local_bytes == k.spilled_bytes == 0 and share >= 0.25
+            good = k.local_bytes == k.spilled_bytes == 0 and share >= k.least_occupancy
             good &= k.shared_bytes <= 32 * 1024
             met &= good
             sizes = [k.threads, k.registers, k.shared_bytes, k.spilled_bytes, k.local_bytes]
@@ -139,16 +151,19 @@ def count(synge: Command, *case: str) -> dict[str, float]:
 
 
 def traffic_and_roofline(synge: Command) -> bool:
-    work = {name: count(synge, "mesh.cells=64 64", *changes) for name, changes in SCHEMES.items()}
+    work = {
+        name: count(synge, "mesh.cells=64 64", *changes)
+        for name, (changes, _, _) in SCHEMES.items()
+    }
     budget = []
-    for name, changes in SCHEMES.items():
+    for name, (changes, traffic, memory) in SCHEMES.items():
         plan = synge("check", "mosaic", "mesh.cells=1024 1024", "run.backend=cuda", *changes)
-        budget.append((f"{name}: global bytes per cell and stage", work[name]["bytes"], 3000))
+        budget.append((f"{name}: global bytes per cell and stage", work[name]["bytes"], traffic))
         budget.append(
             (
                 f"{name}: bytes of memory per cell",
                 plan["memory_bytes"] / plan["cells"],
-                3000 if changes else 2000,
+                memory,
             )
         )
     print_table(
@@ -170,7 +185,7 @@ def divergence(synge: Command) -> bool:
     """The shares of the issued FP64 work that lanes spend waiting for others of their warp."""
     rows, met = [], True
     for case in ("riemann2d-1", "riemann2d-2", "cylindrical-blast"):
-        work = count(synge, case, "mesh.cells=128 128", *DEFAULTS)
+        work = count(synge, case, "mesh.cells=128 128", *DEFAULTS, "scheme.method=dg")
         idle, repeated = 1 - work["needed"] / work["issued"], work["repeated"] / work["issued"]
         met &= repeated <= 0.1
         rows.append([case, f"{idle:.1%}", f"{repeated:.1%}", "10%", verdict(repeated <= 0.1)])

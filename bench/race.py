@@ -49,7 +49,7 @@ class Race:
                 results[name] = run.summary["step_seconds"], run[-1].rho
             if cells in problem.cells["peer"]:
                 end = float(self.synge("check", *case)["case"].split("\nend = ")[1].split()[0])
-                start = self.solve([w for w in case if "time.end" not in w], "time.end=0")[0]
+                start = self.solve(case, "time.end=0")[0]
                 for scheme in athena.SCHEMES:
                     binary = self.binaries[-1 if scheme == "PLM" else 0]
                     peer = athena.run(binary, self.folder, start, scheme, end, problem.boundary)

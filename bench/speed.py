@@ -1,6 +1,7 @@
 """Measures the CPU speed targets, as ratios of runs made back to back.
 
-All are for 2D Riemann problem II with P3 and the strict New II bound. Each ratio is the median
+Those of DG are for 2D Riemann problem II with P3 and the strict New II bound, and those of finite
+volumes for the mosaic case. Each ratio is the median
 over rounds in which its two sides alternate.
 """
 
@@ -39,7 +40,24 @@ def ratio(top: Measure, bottom: Measure, rounds: int) -> tuple[float, str]:
     return statistics.median(ratios), f"{min(ratios):.2f} to {max(ratios):.2f}; {times} ns"
 
 
-def rows(synge: Command, ranks: Command, rounds: int) -> Iterator[list[str]]:
+def volumes(synge: Command, cells: int, steps: int, threads: int = 1) -> Measure:
+    """Seconds per cell-step of finite volumes, over the same first steps on any mesh."""
+
+    def measure() -> float:
+        changes = [
+            f"mesh.cells={cells} {cells}",
+            f"run.threads={threads}",
+            f"time.max_steps={steps}",
+        ]
+        changes += ["scheme.method=fv", "run.backend=cpu", "output.picture=none"]
+        with tempfile.TemporaryDirectory() as folder:
+            summary = synge("run", "mosaic", f"output.dir={folder}", *changes)
+        return 1 / float(summary["cell_steps_per_second"])
+
+    return measure
+
+
+def rows(synge: Command, ranks: Command, rounds: int, only: str) -> Iterator[list[str]]:
     one = cost(synge, 200, 200)
     # 1024² is mostly at rest in its first steps, so both sizes get a flow that fills the mesh.
     rough = ["initial.type=formula", "boundary.all=periodic", "initial.vx=0.5*sin(x*n*pi/32)"]
@@ -63,14 +81,37 @@ def rows(synge: Command, ranks: Command, rounds: int) -> Iterator[list[str]]:
             2.0,
         ),
     ]
+    targets += [
+        (
+            "FV: 1 thread / 2 threads",
+            volumes(synge, 512, 20),
+            volumes(synge, 512, 20, 2),
+            ">=",
+            1.8,
+        ),
+        ("FV: 4096² / 256², per cell", volumes(synge, 4096, 2), volumes(synge, 256, 2), "<=", 1.2),
+    ]
     if synge("info")["mpi"]:
+        targets.append(
+            ("FV: 1 rank / 2 ranks", volumes(synge, 512, 20), volumes(ranks, 512, 20), ">=", 1.8)
+        )
         targets.append(
             ("1 rank / 2 ranks, 512²", cost(synge, 512, 60), cost(ranks, 512, 60), ">=", 1.8)
         )
-    for name, top, bottom, relation, target in targets:
+    for name, top, bottom, relation, target in (row for row in targets if only in row[0]):
         value, spread = ratio(top, bottom, rounds)
         met = value >= target if relation == ">=" else value <= target
         yield [name, f"{value:.2f}", spread, f"{relation} {target}", verdict(met)]
+    for method, most in (("dg", 2000), ("fv", 160)):
+        plan = synge("check", "mosaic", "mesh.cells=512 512", f"scheme.method={method}")
+        value = plan["memory_bytes"] / plan["cells"]
+        yield [
+            f"bytes per cell, 512², {method}",
+            f"{value:.0f}",
+            "",
+            f"<= {most}",
+            verdict(value <= most),
+        ]
     size = ["riemann2d-2", "mesh.cells=512 512"]
     whole, half = (synge("check", *size, "--ranks", n)["memory_bytes_per_rank"] for n in (1, 2))
     yield [
@@ -92,6 +133,7 @@ def rows(synge: Command, ranks: Command, rounds: int) -> Iterator[list[str]]:
 def main() -> None:
     parser = arguments(__doc__)
     parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--only", default="", help="the ratios whose name has this, such as FV")
     root = " --allow-run-as-root" if os.geteuid() == 0 else ""
     parser.add_argument("--launcher", default=f"mpirun{root} -np 2", help="default: %(default)s")
     options = parser.parse_args()
@@ -99,7 +141,7 @@ def main() -> None:
     machine = synge("info")
     print(f"{machine['processor']}, {machine['isa']}\n")
     header = ["time", "ratio", "range; per cell-step", "target", ""]
-    print_table(header, rows(synge, ranks, options.rounds))
+    print_table(header, rows(synge, ranks, options.rounds, options.only))
 
 
 if __name__ == "__main__":

@@ -19,7 +19,8 @@ SCHEMES = {
     "New II, multistep, no filter": [*MULTISTEP, "scheme.entropy=new2", "scheme.damping=0"],
     "Global, multistep": [*MULTISTEP, "scheme.entropy=global"],
     "No bound": ["scheme.entropy=none"],
-    "The defaults": [],
+    "DG's defaults": ["scheme.method=dg"],
+    "Finite volumes": ["scheme.method=fv"],
 }
 
 

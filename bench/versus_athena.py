@@ -21,8 +21,8 @@ from report import arguments, print_table, verdict
 from synge import Command
 from synge.output import Array
 
-METHODS = {"dg": DEFAULTS}
-MEAN_TARGETS = {"dg": 3}
+METHODS = {method: [*DEFAULTS, f"scheme.method={method}"] for method in ("dg", "fv")}
+MEAN_TARGETS = {"dg": 3, "fv": 10}
 REFERENCE_CELLS = 720
 
 
@@ -32,11 +32,11 @@ def shock(race: Race, store: Path, problem: Stripes | Cylinder) -> Problem:
         path.write_text(problem.case(cells), encoding="utf-8")
         return [str(path)]
 
-    cells = {"dg": (48, 72, 96, 144), "peer": (96, 160, 256)}
+    cells = {"dg": (48, 64, 96), "fv": (96, 128, 192), "peer": (96, 144, 224)}
     if isinstance(problem, Stripes):
-        cells = {"dg": (72, 96, 144, 216, 288), "peer": (192, 320, 512)}
+        cells = {"dg": (96, 144, 192, 256), "fv": (144, 256, 384), "peer": (144, 256, 384)}
     truth = cache(lambda n: problem.truth(race.synge, store, n))
-    return Problem(case, truth, cells, {"dg": 2}, problem.boundary)
+    return Problem(case, truth, cells, {"dg": 2, "fv": 6}, problem.boundary)
 
 
 def riemann_problem(race: Race, store: Path) -> Problem:
@@ -52,7 +52,12 @@ def riemann_problem(race: Race, store: Path) -> Problem:
         fine = np.load(reference)
         return np.asarray(fine.reshape(n, len(fine) // n, n, -1).mean(axis=(1, 3)))
 
-    return Problem(case, truth, {"dg": (60, 90, 120, 144), "peer": (90, 144, 240)}, {"dg": 2})
+    return Problem(
+        case,
+        truth,
+        {"dg": (60, 90, 120, 144), "fv": (90, 144, 180, 240), "peer": (90, 144, 240)},
+        {"dg": 2, "fv": 8},
+    )
 
 
 def vortex(race: Race) -> Problem:
@@ -62,7 +67,7 @@ def vortex(race: Race) -> Problem:
     def truth(n: int) -> Array:
         return race.solve(case(n), "define.drift=x + 0.7*0.25", "time.end=0")[0].rho
 
-    cells = {"dg": (20, 30, 40, 60), "peer": (80, 160, 320)}
+    cells = {"dg": (20, 30, 40, 60), "fv": (), "peer": (80, 160, 320)}
     return Problem(case, truth, cells, {"dg": 10}, "periodic", 1e-7)
 
 
@@ -71,7 +76,7 @@ def tube(race: Race, name: str) -> Problem:
         fine = np.array(race.synge("exact", name, "mesh.cells=320000")["rho"])
         return np.asarray(fine.reshape(n, -1).mean(axis=1))
 
-    cells = {"dg": (400, 640, 1000, 1600), "peer": (800, 1600, 3200)}
+    cells = {"dg": (400, 640, 1000), "fv": (800, 1600, 2000), "peer": (400, 800, 1600)}
     return Problem(lambda n: [name, f"mesh.cells={n}"], cache(truth), cells, {"dg": 3})
 
 

@@ -1,15 +1,21 @@
-# The targets synge_cpu and synge_cuda. The kernels are compiled once per dimension and degree,
-# through two-line files that set both.
+# The targets synge_cpu and synge_cuda. The kernels are compiled once per dimension and shape,
+# through small files that set both. In `source`, METHOD stands for dg or fv.
 function(synge_shapes result name extension source preamble)
   foreach(dimensions 2 1)
-    foreach(degree 3 2 1 0)
-      set(file ${PROJECT_BINARY_DIR}/shapes/${name}_${dimensions}d_p${degree}.${extension})
-      file(CONFIGURE OUTPUT ${file} CONTENT
-           "${preamble}#define DIMENSIONS ${dimensions}\n#define DEGREE ${degree}\n#include \"${source}\" // NOLINT\n")
+    foreach(shape p3 fv p2 p1 p0)
+      set(file ${PROJECT_BINARY_DIR}/shapes/${name}_${dimensions}d_${shape}.${extension})
+      set(text "${preamble}#define DIMENSIONS ${dimensions}\n")
+      if(shape MATCHES "p(.)")
+        string(APPEND text "#define DEGREE ${CMAKE_MATCH_1}\n")
+        string(REPLACE METHOD dg included ${source})
+      else()
+        string(REPLACE METHOD fv included ${source})
+      endif()
+      file(CONFIGURE OUTPUT ${file} CONTENT "${text}#include \"${included}\" // NOLINT\n")
       list(APPEND files ${file})
     endforeach()
   endforeach()
-  set(${result} ${files} PARENT_SCOPE)
+set(${result} ${files} PARENT_SCOPE)
 endfunction()
 
 file(GLOB cpu_sources CONFIGURE_DEPENDS kernels/cpu/*.c)
@@ -19,7 +25,7 @@ target_link_libraries(synge_cpu PUBLIC synge_options OpenMP::OpenMP_C)
 
 function(synge_instruction_set isa lanes extension)
   if(isa IN_LIST SYNGE_ISAS)
-    synge_shapes(files ${isa} ${extension} cpu/dg_loops.c "#define ISA ${isa}\n#define LANES ${lanes}\n")
+    synge_shapes(files ${isa} ${extension} cpu/METHOD_loops.c "#define ISA ${isa}\n#define LANES ${lanes}\n")
     target_sources(synge_cpu PRIVATE ${files})
     if(NOT SYNGE_SANITIZE)
       set(ARGN -O2 ${ARGN}) # the loops that matter are unrolled by hand
@@ -64,7 +70,7 @@ list(GET architectures 0 oldest)
 list(JOIN architectures " sm_" architecture_names)
 list(JOIN architectures ",sm_" codes)
 
-synge_shapes(cuda_shapes cuda cu cuda/dg_launches.cu "")
+synge_shapes(cuda_shapes cuda cu cuda/METHOD_launches.cu "")
 add_library(synge_cuda OBJECT ${cuda_shapes} ${cuda_sources})
 set_target_properties(synge_cuda PROPERTIES CUDA_STANDARD 17 CUDA_RUNTIME_LIBRARY Static
                                             CUDA_ARCHITECTURES OFF)

@@ -15,11 +15,11 @@ extern const char *const isa_names[ISA_KINDS + 1];
 
 enum { MAX_STAGES = 10, MAX_SAMPLES = 8, MAX_BUFFERS = 64 };
 
-/* The doubles in problem.flux. Observers borrow it: for SUMS per cell, or one tile's samples. */
-static inline int64_t flux_size(const struct grid *grid) {
-  const int64_t planes = grid->dimensions * FACE_PLANES_OF(grid->dimensions, grid->degree);
-  return MAX(grid->count * planes, (int64_t)GPU_TILE * VARIABLES * MAX_SAMPLES * MAX_SAMPLES);
-}
+/* One tile's samples. */
+enum { LEAST_BORROWABLE = GPU_TILE * VARIABLES * MAX_SAMPLES * MAX_SAMPLES };
+
+/* The kernels are compiled for each dimension and shape: a degree of DG, or finite volumes. */
+enum { SHAPE_FV = MAX_DEGREE + 1, SHAPES };
 
 static inline int64_t region_cells(const struct region *region) {
   return (region->end[0] - region->first[0]) * (region->end[1] - region->first[1]);
@@ -39,7 +39,7 @@ enum part {
 };
 
 struct backend_options {
-  int dimensions, degree;
+  int dimensions, shape;
   int threads, isa; /* threads = 0: as many as OpenMP offers */
   int device;
   bool graphs, skip_quiet;

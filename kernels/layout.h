@@ -14,7 +14,12 @@ enum { CPU_TILE = 8, GPU_TILE = 32, GHOSTS = 3 };
 
 enum { MASS, MOMENTUM, ENERGY = MOMENTUM + MAX_DIMENSIONS, VARIABLES };
 enum { FIELD_RHO, FIELD_VX, FIELD_VY, FIELD_P, FIELD_ENTROPY, FIELDS };
-enum { WEST, EAST, SOUTH, NORTH };
+/* Sides and corners come in opposite pairs. */
+enum { WEST, EAST, SOUTH, NORTH, SOUTH_WEST, NORTH_EAST, SOUTH_EAST, NORTH_WEST, MAX_NEIGHBOURS };
+#define CORNER_BETWEEN(x_side, y_side)                                                             \
+  (SOUTH_WEST + ((y_side) == NORTH) + 2 * ((x_side) % 2 != (y_side) % 2))
+
+enum { METHOD_DG, METHOD_FV, METHODS };
 
 enum { EOS_IDEAL, EOS_RC, EOS_IP, EOS_TM, EOS_SYNGE, EOS_KINDS };
 enum { POSITIVITY_JOINT, POSITIVITY_PAPER };
@@ -89,15 +94,18 @@ struct region {
   int64_t first[MAX_DIMENSIONS], end[MAX_DIMENSIONS];
 };
 
-/* What lies beyond a side, as flat planes along it: U and p at each face node, the mean's U,
- * then GHOSTS layers of summaries. An inflow side has the same form, followed
- * by each cell's own kind of boundary. */
+/* What lies beyond a side of DG elements, as flat planes along it: U and p at each face node, the
+ * mean's U, then GHOSTS layers of summaries. An inflow side has the same form, followed by each
+ * cell's own kind of boundary. */
 #define EDGE_NODE(node, variable) ((node) * (VARIABLES + 1) + (variable))
 #define EDGE_MEAN(face_nodes, variable) (EDGE_NODE(face_nodes, 0) + (variable))
 #define EDGE_SUMMARY(face_nodes, layer, plane)                                                     \
   (EDGE_MEAN(face_nodes, VARIABLES) + (plane)*GHOSTS + (layer))
 #define EDGE_KIND(face_nodes, summaries) EDGE_SUMMARY(face_nodes, 0, summaries)
 
+/* Beyond finite volumes, a halo has [layer][variable][place], and a corner one state. An inflow
+ * side has the planes of U and then of the kind, each one place longer than the side at both ends.
+ */
 struct side {
   int64_t kind;
   double *outside; /* inflow and halo */
@@ -118,7 +126,7 @@ struct state {
   double *modes;    /* tiled [variable][mode] */
   double *pressure; /* tiled [node]; a function of the modes alone */
   double *summary;  /* flat */
-  double *limited;  /* flat: 1 where the last stage limited the cell */
+  double *limited;  /* flat: 1 where the last stage limited the cell; null in a spare register */
 };
 
 struct problem {
@@ -128,10 +136,12 @@ struct problem {
   double global_bound, relax, damping, top_weight;
   double
       interior[MAX_DIMENSIONS]; /* the decomposition's interior state is Ū − Σ interior[d]·c₂(d) */
-  struct side sides[MAX_SIDES];
-  double *flux;    /* tiled [direction][face plane], of each cell's east and north face */
-  double *scratch; /* flat */
-  double *audit;   /* flat, or null */
+  struct side sides[MAX_NEIGHBOURS];
+  double *flux;       /* tiled [direction][face plane], of each cell's east and north face */
+  int64_t borrowable; /* the doubles from `flux` on that sampling may use; a survey takes SUMS per
+                         cell */
+  double *scratch;    /* flat */
+  double *audit;      /* flat, or null */
   struct fault *fault;
 };
 

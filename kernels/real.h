@@ -86,6 +86,15 @@ INLINE real from_bits(integer i) {
 }
 #endif
 
+/* For a team's own scratch, which the counting build does not take for traffic. */
+#ifdef SYNGE_COUNTING
+INLINE real peek(const double *p) { return *p; }
+INLINE void poke(double *p, real x) { *p = x.value; }
+#else
+INLINE real peek(const double *p) { return load(p); }
+INLINE void poke(double *p, real x) { store(p, x); }
+#endif
+
 /* a·k + c for a constant k. */
 INLINE real scaled(real a, double k, real c) { return fused(a, splat(k), c); }
 INLINE mask positive(real x) { return below(splat(0), x); }

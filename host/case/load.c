@@ -116,8 +116,11 @@ synge_status synge_case_create(const synge_settings *settings, synge_case **resu
              NUMBER(settings->y[1]));
   }
   text_add(&text, "\nx = %s %s\n", NUMBER(settings->x[0]), NUMBER(settings->x[1]));
-  text_add(&text, "[scheme]\ndegree = %d\n[time]\nend = %s\n", settings->degree,
-           NUMBER(settings->end));
+  text_add(&text, "[time]\nend = %s\n", NUMBER(settings->end));
+  add_word(&text, "[scheme]\nmethod", settings->method);
+  add_word(&text, "[scheme]\ndegree",
+           settings->method && strcmp(settings->method, "fv") == 0 ? NULL
+                                                                   : NUMBER(settings->degree));
   add_word(&text, "[gas]\neos", settings->eos);
   add_word(&text, "[gas]\ngamma", settings->gamma != 0 ? NUMBER(settings->gamma) : NULL);
   add_word(&text, "[scheme]\nentropy", settings->entropy);

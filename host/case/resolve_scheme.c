@@ -1,138 +1,8 @@
-/* [define], [mesh], [gas], [scheme] and [time]. */
+/* [scheme] and [time]. */
 #include <math.h>
-#include <string.h>
 
-#include "case/expression.h"
 #include "case/reader.h"
 #include "scheme/cfl.h"
-#include "scheme/gas.h"
-
-static const char reserved_names[] =
-    "x y t dx dy pi _pi _e sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh atanh "
-    "log log2 log10 ln exp sqrt sign rint floor abs min max sum avg rnd";
-
-void resolve_defines(struct reader *reader) {
-  synge_case *setup = reader->setup;
-  for (int n = 0; n < reader->entry_count; ++n) {
-    const struct entry *entry = &reader->entries[n];
-    const char *name = entry->key;
-    if (strcmp(entry->section, "define") != 0 || !*entry->value) {
-      continue;
-    }
-    if (!reader->section) {
-      begin_section(reader, "define", true);
-    }
-    if (!*name || strspn(name, "0123456789") > 0 ||
-        name[strspn(name, "abcdefghijklmnopqrstuvwxyz0123456789_")]) {
-      complain(reader, entry, "a name has letters, digits and _, and starts with a letter");
-    } else if (word_index(name, reserved_names) >= 0) {
-      complain(reader, entry, "the name '%s' is built in; choose another", name);
-    } else if (setup->definition_count == MAX_DEFINES) {
-      complain(reader, entry, "[define] may set at most %d names", MAX_DEFINES);
-    } else {
-      struct definition definition;
-      if (!read_formula(reader, entry, IN_SPACE_TIME | IN_SPACING, &definition)) {
-        definition = (struct definition){.constant = 0.5}; /* spares its users further errors */
-      }
-      definition.name = name;
-      setup->definitions[setup->definition_count++] = definition;
-    }
-  }
-}
-
-/* From now on these variables count as constants, and so do the names that depend on no others. */
-static void settle(struct reader *reader, unsigned variables) {
-  synge_case *setup = reader->setup;
-  reader->settled |= variables;
-  for (int n = 0; n < setup->definition_count; ++n) {
-    struct definition *definition = &setup->definitions[n];
-    if (definition->varies && !(definition->varies &= ~variables)) {
-      unsigned used = 0;
-      setup->arena.failed |= expression_try(setup, definition->value.text, &used,
-                                            &definition->constant, NULL) == SYNGE_FAILED;
-    }
-  }
-}
-
-static bool read_cells(struct reader *reader, const struct entry *entry) {
-  synge_case *setup = reader->setup;
-  const char **items = NULL;
-  const int count =
-      entry ? split_list(reader, entry, lowered(reader, entry->value), true, &items) : -1;
-  if (count == 0 || count > MAX_DIMENSIONS) {
-    complain(reader, entry, "expected 1 or 2 values (cells along x and y), but found %d", count);
-  }
-  if (count < 1 || count > MAX_DIMENSIONS) {
-    return false;
-  }
-  setup->dimensions = count;
-  setup->cells_origin = entry->origin;
-  double cells[MAX_DIMENSIONS] = {1, 1};
-  for (int d = 0; d < count; ++d) {
-    if (!parse_number(reader, entry, items[d], &cells[d]) ||
-        !check_integer(reader, entry, cells[d], 1, MAX_CELLS_PER_SIDE)) {
-      return false;
-    }
-    setup->cells[d] = (int64_t)cells[d];
-  }
-  if (cells[0] * cells[1] > MAX_CELLS) {
-    complain(reader, entry, "a mesh may have at most %g cells", MAX_CELLS);
-    return false;
-  }
-  emit_numbers(reader, "cells", cells, count);
-  return true;
-}
-
-bool resolve_mesh(struct reader *reader) {
-  synge_case *setup = reader->setup;
-  begin_section(reader, "mesh", true);
-  setup->dimensions = MAX_DIMENSIONS;
-  setup->cells[0] = setup->cells[1] = 1;
-  const struct entry *cells = require(reader, "cells");
-  bool known = read_cells(reader, cells);
-  for (int d = 0; d < MAX_DIMENSIONS; ++d) {
-    double range[2] = {0, 1};
-    if (d == setup->dimensions) {
-      range[0] = -0.5, range[1] = 0.5; /* a 1D mesh lies on y = 0 and has unit depth */
-    } else {
-      const struct entry *entry = take(reader, variable_names[d]);
-      const bool good =
-          !entry || read_numbers(reader, entry, "the lower and upper end", 2, true, range);
-      const double spacing = (range[1] - range[0]) / (double)setup->cells[d],
-                   extent = MAX(fabs(range[0]), fabs(range[1]));
-      const bool resolved = spacing > 1e-13 * extent && spacing > 1e-100 && extent < 1e100;
-      if (good && !resolved) {
-        complain(reader, entry,
-                 range[0] < range[1] ? "double precision cannot tell these cells apart"
-                                     : "the lower end must come first, and differ from the upper");
-      }
-      known &= good && resolved;
-      emit_numbers(reader, variable_names[d], range, 2);
-    }
-    setup->lower[d] = range[0];
-    setup->upper[d] = range[1];
-    setup->spacing[d] = (range[1] - range[0]) / (double)setup->cells[d];
-  }
-  refuse_unused(reader, cells, "on a 1D mesh; give mesh.cells two numbers for a 2D one");
-  settle(reader, IN_SPACING);
-  return known;
-}
-
-void resolve_gas(struct reader *reader) {
-  begin_section(reader, "gas", true);
-  const int kind = read_word(reader, "eos", "ideal rc ip tm synge", EOS_IDEAL);
-  double gamma = 5.0 / 3;
-  if (kind == EOS_IDEAL) {
-    const struct entry *entry = take(reader, "gamma");
-    if (read_number(reader, entry, &gamma) && !(gamma > 1 && gamma <= 2)) {
-      complain(reader, entry, "gamma must lie in (1, 2], but is %g", gamma);
-      gamma = 2;
-    }
-    emit_numbers(reader, "gamma", &gamma, 1);
-  }
-  refuse_unused(reader, take(reader, "eos"), "unless gas.eos = ideal");
-  reader->setup->gas = gas_create(kind, gamma);
-}
 
 static double read_amount(struct reader *reader, const char *key, double amount) {
   const struct entry *entry = take(reader, key);
@@ -193,33 +63,104 @@ static const struct entry *resolve_step(struct reader *reader, const struct entr
   return cfl;
 }
 
-void resolve_scheme_and_time(struct reader *reader, bool mesh_known) {
-  synge_case *setup = reader->setup;
-  reader->section = "time";
-  const struct entry *dt = take(reader, "dt");
-  begin_section(reader, "scheme", true);
-  const int before = reader->complaint_count;
-  struct scheme *scheme = &setup->scheme;
-  scheme->degree = (int)read_integer(reader, "degree", 0, MAX_DEGREE, MAX_DEGREE);
-  /* A step that was given without its stepper has always meant the multistep method's. */
-  scheme->stepper = read_word(reader, "stepper", "multistep rk3 ssp43 ssp93 ssp104",
-                              dt || take(reader, "cfl") ? STEPPER_MULTISTEP : STEPPER_SSP104);
-  read_top_weight(reader);
-  const bool limit_known = mesh_known && reader->complaint_count == before;
-  scheme->bound = read_word(reader, "entropy", "none means global li cjk new1 new2", BOUND_MEANS);
-  scheme->relax = read_amount(reader, "relax", pow(cells_on_longer_side(setup), -1.5));
+/* The entry of a key that only DG uses, or of such a value; else null. */
+static struct entry *dg_entry(struct reader *reader, int n) {
+  static const struct {
+    const char *key, *values;
+  } keys[] = {{"degree", NULL},
+              {"damping", NULL},
+              {"filter", NULL},
+              {"positivity", NULL},
+              {"top_weight", NULL},
+              {"stepper", "multistep"},
+              {"entropy", "none global li cjk new1 new2"}};
+  struct entry *entry = take(reader, keys[n].key);
+  return entry &&
+                 (!keys[n].values || word_index(lowered(reader, entry->value), keys[n].values) >= 0)
+             ? entry
+             : NULL;
+}
+
+enum { DG_STEPPER = 5, DG_BOUND, DG_KEYS };
+
+static void drop_from_file(struct reader *reader, const char *section, const char *key) {
+  reader->section = section;
+  struct entry *entry = take(reader, key);
+  reader->section = "scheme";
+  if (entry && !entry->overrides) {
+    entry->value = "";
+  }
+}
+
+/* An override outranks the file: `fv` drops the file's keys of DG, with the step and the relaxation
+ * that were chosen for them, and a key of DG drops the file's `fv`. */
+static int read_method(struct reader *reader) {
+  const struct entry *entry = take(reader, "method");
+  const int word =
+      entry ? parse_word(reader, entry, lowered(reader, entry->value), "dg fv auto") : METHOD_DG;
+  int method = word == METHOD_FV ? METHOD_FV : METHOD_DG;
+  for (int n = 0; method == METHOD_FV && !entry->overrides && n < DG_KEYS; ++n) {
+    method = dg_entry(reader, n) && dg_entry(reader, n)->overrides ? METHOD_DG : method;
+  }
+  for (int n = 0; method == METHOD_FV && n < DG_KEYS; ++n) {
+    struct entry *unwanted = dg_entry(reader, n);
+    if (unwanted && unwanted->overrides == entry->overrides) {
+      complain(reader, unwanted, "only DG uses this%s, but scheme.method is fv",
+               n < DG_STEPPER ? " key" : " value");
+    } else if (unwanted && n == DG_STEPPER) {
+      drop_from_file(reader, "scheme", "cfl");
+      drop_from_file(reader, "time", "dt");
+    } else if (unwanted && n == DG_BOUND) {
+      drop_from_file(reader, "scheme", "relax");
+    }
+    if (unwanted) {
+      unwanted->value = "";
+    }
+  }
+  emit(reader, "method", "%s", method == METHOD_FV ? "fv" : "dg");
+  return method;
+}
+
+static void read_dg_options(struct reader *reader) {
+  struct scheme *scheme = &reader->setup->scheme;
   scheme->damping = read_amount(reader, "damping", 1);
   scheme->filter = read_word(reader, "filter", "fronts faces",
                              scheme->bound < BOUND_GLOBAL ? FILTER_FRONTS : FILTER_FACES);
   scheme->positivity = read_word(reader, "positivity", "joint paper", POSITIVITY_JOINT);
+}
+
+void resolve_scheme_and_time(struct reader *reader, bool mesh_known) {
+  synge_case *setup = reader->setup;
+  struct scheme *scheme = &setup->scheme;
+  begin_section(reader, "scheme", true);
+  const int before = reader->complaint_count;
+  scheme->method = read_method(reader);
+  reader->section = "time";
+  const struct entry *dt = take(reader, "dt");
+  reader->section = "scheme";
+  const bool dg = scheme->method == METHOD_DG;
+  scheme->degree = dg ? (int)read_integer(reader, "degree", 0, MAX_DEGREE, MAX_DEGREE) : 0;
+  /* For DG, a step that was given without its stepper has always meant the multistep method's. */
+  scheme->stepper = read_word(reader, "stepper", "multistep rk3 ssp43 ssp93 ssp104",
+                              !dg                         ? STEPPER_SSP93
+                              : dt || take(reader, "cfl") ? STEPPER_MULTISTEP
+                                                          : STEPPER_SSP104);
+  if (dg) {
+    read_top_weight(reader);
+  }
+  const bool limit_known = mesh_known && reader->complaint_count == before;
+  scheme->bound = read_word(reader, "entropy", "none means global li cjk new1 new2", BOUND_MEANS);
+  scheme->relax = read_amount(reader, "relax", pow(cells_on_longer_side(setup), -1.5));
+  if (dg) {
+    read_dg_options(reader);
+  }
   const struct entry *step = resolve_step(reader, take(reader, "cfl"), dt);
   if (limit_known && !(setup->cfl > 0 && setup->cfl <= stable_cfl(&setup->scheme))) {
-    complain(
-        reader, step,
-        setup->cfl > 0
-            ? "cfl = %.4g is unstable: the limit for this degree, stepper and cell shape is %.4g"
-            : "the step must be positive, but gives cfl = %g (up to %.4g is stable)",
-        setup->cfl, stable_cfl(&setup->scheme));
+    complain(reader, step,
+             setup->cfl > 0
+                 ? "cfl = %.4g is unstable: the limit for this scheme and cell shape is %.4g"
+                 : "the step must be positive, but gives cfl = %g (up to %.4g is stable)",
+             setup->cfl, stable_cfl(&setup->scheme));
   }
   if (!step || step != dt) {
     emit_numbers(reader, "cfl", &setup->cfl, 1);

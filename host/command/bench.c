@@ -85,6 +85,7 @@ static synge_status time_trial(const struct bench *bench, const struct trial *tr
                        (double)(trial->info.cells[0] * trial->info.cells[1]);
   struct json *json = &call->json;
   json_integer(json, "cells", (int64_t)trial->cells);
+  json_string(json, "method", trial->plan.method);
   json_integer(json, "degree", trial->plan.degree);
   json_integer(json, "steps", trial->steps);
   json_integer(json, "stages_per_step", trial->plan.stages);
@@ -199,6 +200,7 @@ static const struct {
   const char *overrides[8];
 } sweeps[] = {
     {"degree", {"scheme.degree=0", "scheme.degree=1", "scheme.degree=2", "scheme.degree=3"}},
+    {"method", {"scheme.method=dg", "scheme.method=fv"}},
     {"size", {"128", "256", "512", "1024"}},
     {"eos", {"gas.eos=ideal", "gas.eos=rc", "gas.eos=ip", "gas.eos=tm", "gas.eos=synge"}},
     {"bound",
@@ -218,8 +220,8 @@ static synge_status read_sweeps(struct call *call, unsigned *chosen) {
     }
     if (!named) {
       return RAISE(&call->error, SYNGE_BAD_INPUT,
-                   "--sweep takes degree, size, eos, bound or all, but got '%.*s'", (int)length,
-                   word);
+                   "--sweep takes degree, method, size, eos, bound or all, but got '%.*s'",
+                   (int)length, word);
     }
     *chosen |= named;
     word += length;
@@ -238,6 +240,9 @@ static synge_status sweep_point(const struct bench *bench, const synge_plan *pla
   set_override(&overrides, change);
   if (strncmp(change, "gas.eos=", 8) == 0 && strcmp(change, "gas.eos=ideal") != 0) {
     set_override(&overrides, "gas.gamma=");
+  }
+  if (strncmp(change, "scheme.degree=", 14) == 0 || strncmp(change, "scheme.entropy=", 15) == 0) {
+    set_override(&overrides, "scheme.method=dg");
   }
   tell(call, "%s", change);
   json_open(&call->json, NULL, '{');
@@ -264,13 +269,13 @@ static synge_status report(const struct bench *bench, struct trial *trial, unsig
   json_integer(json, "warmup", trial->info.step);
   json_number(json, "warmup_time", trial->info.time);
   json_integer(json, "repeats", bench->repeats);
-  text_add(
-      &call->plain,
-      "\n%s, %lld x %lld cells, degree %d, on %s (%s), %d rank%s\n%-26s %10s %18s %10s %9s %8s\n",
-      bench->name, (long long)trial->plan.cells[0], (long long)trial->plan.cells[1],
-      trial->plan.degree, trial->info.backend, trial->info.device, call->ranks,
-      call->ranks == 1 ? "" : "s", "millions per second:", "cell-steps", "slowest..fastest",
-      "unknowns", "ns/cell", "B/cell");
+  text_add(&call->plain,
+           "\n%s, %lld x %lld cells, %s, degree %d, on %s (%s), %d rank%s\n%-26s %10s %18s %10s "
+           "%9s %8s\n",
+           bench->name, (long long)trial->plan.cells[0], (long long)trial->plan.cells[1],
+           trial->plan.method, trial->plan.degree, trial->info.backend, trial->info.device,
+           call->ranks, call->ranks == 1 ? "" : "s", "millions per second:", "cell-steps",
+           "slowest..fastest", "unknowns", "ns/cell", "B/cell");
   TRY(time_trial(bench, trial, "as given", &rate));
   TRY(report_shares(bench, trial, rate));
   synge_solver_free(trial->solver); /* the next trial needs its memory */

@@ -44,12 +44,12 @@ static const struct command {
      "  --steps N    steps per repeat (default: about half a second's worth)\n"
      "  --warmup N   steps before the first repeat (default: half way to the end, or a minute)\n"
      "  --repeats N  timed repeats (default 5)\n"
-     "  --sweep LIST also vary these, in turn: degree, size, eos, bound, or all\n"
+     "  --sweep LIST also vary these, in turn: degree, method, size, eos, bound, or all\n"
      "The default case is mosaic. The repeats lie in the NVTX range measure@synge.\n",
      "mesh.cells=\"1024 1024\" --sweep degree,eos --json > report.json", command_bench,
      MAY_HAVE_SUBJECT, true, WITH(STEPS) | WITH(WARMUP) | WITH(REPEATS) | WITH(SWEEP)},
     {"selftest", "", "Compare every usable back end with the CPU's",
-     "It runs small cases of every degree, gas, bound, boundary and stepper.\n", "",
+     "It runs small cases of every method, degree, gas, bound, boundary and stepper.\n", "",
      command_selftest, NO_SUBJECT, false, 0},
     {"info", "", "Print the version, back ends and devices", "", "--json", command_info, NO_SUBJECT,
      false, 0},

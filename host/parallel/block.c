@@ -54,5 +54,12 @@ synge_status block_find(const synge_case *setup, int ranks, int rank, struct blo
           exists ? rank + ((next + count) % count - place[d]) * stride[d] : -1;
     }
   }
+  for (int x = WEST; x <= EAST; ++x) {
+    for (int y = SOUTH; y <= NORTH; ++y) {
+      const int *beyond = block->neighbours;
+      block->neighbours[CORNER_BETWEEN(x, y)] =
+          beyond[x] >= 0 && beyond[y] >= 0 ? beyond[x] + beyond[y] - rank : -1;
+    }
+  }
   return SYNGE_OK;
 }

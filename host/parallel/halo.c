@@ -7,7 +7,7 @@ static void run_parts(struct halo *halo, struct backend *backend, const struct p
 
 static void stage_messages(struct halo *halo, struct backend *backend,
                            const struct problem *problem, bool outgoing) {
-  for (int side = 0; halo->staged && side < MAX_SIDES; ++side) {
+  for (int side = 0; halo->staged && side < MAX_NEIGHBOURS; ++side) {
     const struct message *m = &halo->messages[side];
     if (m->neighbour >= 0) {
       THEN(halo->trouble,

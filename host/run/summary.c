@@ -34,6 +34,7 @@ static void add_facts(const struct run *run, struct json *json) {
   const double seconds = run->record.step_seconds;
   json_string(json, "version", synge_version());
   json_string(json, "dir", run->folder);
+  json_string(json, "method", setup->scheme.method == METHOD_FV ? "fv" : "dg");
   json_string(json, "backend", solver->backend->name);
   json_string(json, "backend_reason", solver->reason);
   json_string(json, "device", solver->backend->device);

@@ -25,8 +25,10 @@ static double euler_steps(const struct scheme *scheme, double euler) {
 }
 
 double proven_cfl(const struct scheme *scheme) {
-  return euler_steps(
-      scheme, scheme->bound == BOUND_MEANS && scheme->degree > 0 ? 0.5 : face_weight(scheme));
+  return euler_steps(scheme, scheme->method == METHOD_FV ||
+                                     (scheme->bound == BOUND_MEANS && scheme->degree > 0)
+                                 ? 0.5
+                                 : face_weight(scheme));
 }
 
 /* The reciprocal of the limit is nearly convex in t and in the top weight. Interpolating it is safe
@@ -48,10 +50,18 @@ static double linear_limit(const struct scheme *scheme) {
 
 /* The limits are for waves at the speed of light. The paper's 1/30 for P3 in 1D lies 0.7% above
  * its limit, and is stable for every slower wave that it meets. */
-double stable_cfl(const struct scheme *scheme) { return 1.01 * linear_limit(scheme); }
+double stable_cfl(const struct scheme *scheme) {
+  /* Beyond the proven step the blend has no flux to fall back on. */
+  return scheme->method == METHOD_FV ? proven_cfl(scheme) * (1 + 1e-12)
+                                     : 1.01 * linear_limit(scheme);
+}
 
 /* The paper's steppers keep the step that the bound at nodes allows, whatever the bound. */
 double automatic_cfl(const struct scheme *scheme) {
+  if (scheme->method == METHOD_FV) {
+    /* MP5 rings if one direction takes all of that. */
+    return proven_cfl(scheme) / (1 + 0.5 * fabs(scheme->anisotropy));
+  }
   const double proven =
       steps_as_in_paper(scheme) ? euler_steps(scheme, face_weight(scheme)) : proven_cfl(scheme);
   return fmin(proven, 0.97 * linear_limit(scheme));

@@ -26,7 +26,8 @@ static synge_status inflow_open(struct inflow *inflow, const synge_case *setup, 
   inflow->setup = setup;
   inflow->side = side;
   inflow->where = -1;
-  inflow->nodes = gauss_rule(FACE_NODES_OF(setup->dimensions, setup->scheme.degree));
+  inflow->nodes = gauss_rule(FACE_NODES_OF(
+      setup->dimensions, setup->scheme.method == METHOD_FV ? 2 : setup->scheme.degree));
   TRY(source_open(&inflow->source, setup, setup->sides[side].state, error));
   return where ? scope_add(&inflow->source.scope, where, &inflow->where, error) : SYNGE_OK;
 }
@@ -93,9 +94,9 @@ static void write_face(const struct problem *problem, const struct inflow_face *
   edge[edge_planes(problem) * length] = face->kind;
 }
 
-synge_status inflow_edge(const synge_case *setup, const struct block *block,
-                         const struct problem *problem, int side, double *edge, double *least,
-                         synge_error *error) {
+synge_status inflow_traces(const synge_case *setup, const struct block *block,
+                           const struct problem *problem, int side, double *edge, double *least,
+                           synge_error *error) {
   const int along = 1 - side / 2;
   const int64_t length = block->cells[along];
   struct inflow inflow;
@@ -105,6 +106,40 @@ synge_status inflow_edge(const synge_case *setup, const struct block *block,
     status = inflow_face(&inflow, block->first[along] + n, &face, error);
     if (status == SYNGE_OK) {
       write_face(problem, &face, inflow.nodes.count, edge + n, length);
+      *least = fmin(*least, face.least_entropy);
+    }
+  }
+  source_close(&inflow.source);
+  return status;
+}
+
+/* Mirrored nodes are added in pairs, and a uniform state keeps its bits. */
+static double face_mean(const struct inflow *inflow, const struct inflow_face *face, int v) {
+  const int last = inflow->nodes.count - 1;
+  const double middle = face->nodes[last / 2].u[v];
+  return middle + inflow->nodes.weights[0] *
+                      ((face->nodes[0].u[v] - middle) + (face->nodes[last].u[v] - middle));
+}
+
+synge_status inflow_means(const synge_case *setup, const struct block *block,
+                          const struct problem *problem, int side, double *edge, double *least,
+                          synge_error *error) {
+  const int along = 1 - side / 2;
+  const int64_t length = block->cells[along] + 2, cells = setup->cells[along];
+  const bool wraps = setup->sides[2 * along].kind == SIDE_PERIODIC;
+  struct inflow inflow;
+  synge_status status = inflow_open(&inflow, setup, side, error);
+  (void)problem;
+  for (int64_t n = 0; status == SYNGE_OK && n < length; ++n) {
+    const int64_t place = block->first[along] + n - 1;
+    struct inflow_face face;
+    status = inflow_face(&inflow, wraps ? (place + cells) % cells : MIN(MAX(place, 0), cells - 1),
+                         &face, error);
+    if (status == SYNGE_OK) {
+      for (int v = 0; v < VARIABLES; ++v) {
+        edge[v * length + n] = face_mean(&inflow, &face, v);
+      }
+      edge[VARIABLES * length + n] = face.kind;
       *least = fmin(*least, face.least_entropy);
     }
   }

@@ -4,10 +4,14 @@
 
 #include "parallel/block.h"
 
-/* Writes what lies beyond a block's side, as layout.h describes it, and lowers `least` to its S. */
-synge_status inflow_edge(const synge_case *setup, const struct block *block,
-                         const struct problem *problem, int side, double *edge, double *least,
-                         synge_error *error);
+/* Each writes what lies beyond a block's side, as layout.h describes it for DG and for finite
+ * volumes, and lowers `least` to its S. */
+synge_status inflow_traces(const synge_case *setup, const struct block *block,
+                           const struct problem *problem, int side, double *edge, double *least,
+                           synge_error *error);
+synge_status inflow_means(const synge_case *setup, const struct block *block,
+                          const struct problem *problem, int side, double *edge, double *least,
+                          synge_error *error);
 
 /* Tries a case's inflow on a sample of faces. */
 synge_status inflow_try(const synge_case *setup, synge_error *error);

@@ -108,6 +108,7 @@ void case_describe(const synge_case *setup, synge_plan *plan) {
                        .stages = stages_per_step(&setup->scheme),
                        .steps = MIN(whole + !exactly, setup->max_steps),
                        .snapshots = setup->time_count,
+                       .method = setup->scheme.method == METHOD_FV ? "fv" : "dg",
                        .has_exact = case_has_exact(setup)};
   for (int d = 0; d < MAX_DIMENSIONS; ++d) {
     plan->cells[d] = setup->cells[d];
@@ -124,7 +125,7 @@ synge_status synge_case_plan(const synge_case *setup, int ranks, synge_plan *pla
   const bool cuda = setup->backend == BACKEND_CUDA;
   TRY(storage_lay_out(&sketch, cuda ? GPU_TILE : CPU_TILE, NULL, error));
   plan->bytes = sketch.bytes + (cuda ? 0 : sketch.host_bytes);
-  for (int side = 0; side < MAX_SIDES; ++side) {
+  for (int side = 0; side < MAX_NEIGHBOURS; ++side) {
     plan->halo_bytes += sketch.halo.messages[side].count * (int64_t)sizeof(double);
   }
   plan->blocks[0] = sketch.block.counts[0];

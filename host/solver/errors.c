@@ -39,6 +39,29 @@ static synge_status formula_errors(synge_solver *solver, struct source *exact, s
   return SYNGE_OK;
 }
 
+/* Finite volumes hold means, which differ from the values at the centres in second order. */
+static synge_status mean_errors(synge_solver *solver, struct source *exact, struct norms *norms,
+                                synge_error *error) {
+  const synge_case *setup = solver->setup;
+  const struct block *block = &solver->block;
+  const struct gauss_rule x_rule = gauss_rule(3),
+                          y_rule = gauss_rule(setup->dimensions > 1 ? 3 : 1);
+  TRY(solver_sample(solver, NULL, 1, 0, block->cells[1], error));
+  for (int64_t cell = 0; cell < block->cells[0] * block->cells[1]; ++cell) {
+    double mean = 0;
+    for (int n = 0; n < x_rule.count * y_rule.count; ++n) {
+      const int a = n % x_rule.count, b = n / x_rule.count;
+      const double x =
+          case_coordinate(setup, 0, block->first[0] + cell % block->cells[0], x_rule.points[a]);
+      const double y =
+          case_coordinate(setup, 1, block->first[1] + cell / block->cells[0], y_rule.points[b]);
+      mean += x_rule.weights[a] * y_rule.weights[b] * source_density(exact, x, y, solver->time);
+    }
+    add_error(norms, solver->host_samples[cell] - mean, 1);
+  }
+  return SYNGE_OK;
+}
+
 static synge_status riemann_errors(synge_solver *solver, struct norms *norms, synge_error *error) {
   const synge_case *setup = solver->setup;
   const struct block *block = &solver->block;
@@ -83,7 +106,8 @@ synge_status synge_solver_errors(synge_solver *solver, double norms[3], synge_er
   if (setup->exact) {
     struct source exact;
     status = source_open(&exact, setup, setup->formulas, error);
-    THEN(status, formula_errors(solver, &exact, &own, error));
+    THEN(status, (setup->scheme.method == METHOD_FV ? mean_errors : formula_errors)(solver, &exact,
+                                                                                    &own, error));
     source_close(&exact);
   } else {
     status = riemann_errors(solver, &own, error);

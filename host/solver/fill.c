@@ -1,17 +1,16 @@
 /* Carries the set-up's data into the back end. */
 #include <stdlib.h>
 
-#include "setup/inflow.h"
 #include "setup/initial.h"
 #include "solver/solver.h"
 
 static synge_status fill_side(synge_solver *solver, int side, synge_error *error) {
   struct problem *problem = &solver->problem;
-  const size_t size = (size_t)(solver->block.cells[1 - side / 2] * (edge_planes(problem) + 1));
+  const size_t size = (size_t)solver->method->edge_size(solver, side, SIDE_INFLOW);
   double *edge = calloc(size, sizeof *edge);
   synge_status status = edge ? SYNGE_OK : OUT_OF_MEMORY(error);
-  THEN(status, inflow_edge(solver->setup, &solver->block, problem, side, edge,
-                           &problem->global_bound, error));
+  THEN(status, solver->method->inflow(solver->setup, &solver->block, problem, side, edge,
+                                      &problem->global_bound, error));
   THEN(status, copy_and_wait(solver, problem->sides[side].outside, edge, size * sizeof *edge, false,
                              error));
   free(edge);

@@ -5,6 +5,7 @@
 #include "case/case.h"
 #include "parallel/block.h"
 #include "parallel/halo.h"
+#include "solver/method.h"
 
 /* The multistep method reaches back this many steps. */
 enum { LEVELS = 3 };
@@ -19,8 +20,10 @@ struct synge_solver {
   struct timers timers;
   int64_t bytes, host_bytes; /* in the back end's memory, and beside it */
 
+  const struct method *method;
   struct problem problem;
   struct state main, side;
+  double *spare; /* if not null, no stage may work in place, and they take turns with this */
   double *saved; /* the second register of the later steppers, which no step leaves anything in */
   double *history[LEVELS];      /* U + (12/11)Δt·L(U) of step n, at n mod LEVELS */
   double *estimate[LEVELS + 1]; /* the local bound's likewise; the last serves RK3 */
@@ -38,6 +41,7 @@ struct synge_solver {
   struct fault *fault;
   double *row_sums;
   double *basis, *samples, *host_samples;
+  bool samples_lent;       /* by registers that are idle between steps */
   int64_t sample_capacity; /* per field */
 };
 

@@ -45,25 +45,37 @@ static void keep_history(const synge_solver *solver, int level, struct stage *st
   stage->mu = fmin(6 * (stage->courant[0] + stage->courant[1]), 1);
 }
 
-/* From the main state to `out`. RK3 has the side state for its second register; the others work in
- * `out`, and save a copy. A stage's local bound also takes in the estimate at the saved state. */
+/* Where stage n of a step to `out` leaves its result. In place, RK3 works in the side state and the
+ * others in `out`. Otherwise `out` and the spare register take turns; with an odd count, the first
+ * stage must then go to the saved register, as it may not overwrite its input. */
+static struct state result_of(const synge_solver *solver, int n, int count, struct state out) {
+  if (!solver->spare) {
+    return solver->saved || n == count - 1 ? out : solver->side;
+  }
+  const struct state first = {.modes = solver->saved}, spare = {.modes = solver->spare};
+  return (count - n) % 2 == 0 ? spare : n == 0 ? first : out;
+}
+
+/* From the main state to `out`. A stage's local bound also takes in the estimate at the saved
+ * state. */
 static int runge_kutta(const synge_solver *solver, double dt, struct state out, int level,
                        struct stage stages[MAX_STAGES]) {
   const struct runge_kutta *method = method_of(&solver->setup->scheme);
-  const struct state working = solver->saved ? out : solver->side;
+  /* RK3 leaves the main state alone until its last stage. */
+  double *saved = method == &rk3 ? solver->main.modes : solver->saved;
   for (int n = 0; n < method->stages; ++n) {
     struct stage *stage = &stages[n];
-    *stage = euler_stage(solver, dt / method->parts, n == 0 ? solver->main : working,
-                         n == method->stages - 1 ? out : working);
+    *stage = euler_stage(solver, dt / method->parts, n == 0 ? solver->main : stages[n - 1].out,
+                         result_of(solver, n, method->stages, out));
     stage->base_weight = method->weights[n];
     stage->rate_weight = method->rates[n];
     if (method->weights[n] > 0) {
-      stage->base = solver->saved ? solver->saved : solver->main.modes;
+      stage->base = saved;
       stage->base_estimate = solver->estimate[level];
     }
   }
   stages[method->saved].estimate = solver->estimate[level];
-  stages[method->saved].history = solver->saved;
+  stages[method->saved].history = stages[method->saved].in.modes == saved ? NULL : saved;
   if (method->renewed) {
     stages[method->renewed].history = solver->saved;
     stages[method->renewed].history_base_weight = 1.0 / 10;
@@ -94,7 +106,7 @@ int whole_step(const synge_solver *solver, int64_t step, struct stage stages[MAX
     return multistep(solver, level, stages);
   }
   const int count = runge_kutta(solver, solver->setup->dt, solver->main, level, stages);
-  for (int n = 0; solver->saved && n < count; ++n) {
+  for (int n = 0; solver->saved && !solver->spare && n < count; ++n) {
     /* A plain stage repeats one of the last two; one with the second register, that of the last
      * step. */
     stages[n].patience = stages[n].history || stages[n].base_weight > 0 ? count : 2;

@@ -1,4 +1,4 @@
-/* Synge: special-relativistic hydrodynamics with the entropy-preserving DG scheme.
+/* Synge: special-relativistic hydrodynamics with entropy-preserving DG and finite volumes.
  *
  * A call that can fail returns a status and, if `error` is not null, a message. The library never
  * prints or exits. Solvers share nothing, so a process can hold several; use each from one thread
@@ -66,7 +66,8 @@ typedef struct {
   void *user;
   const char *const *overrides; /* any other key */
   int override_count;
-  int64_t reserved[8];
+  const char *method; /* with "fv", `degree` is not read */
+  int64_t reserved[7];
 } synge_settings;
 
 SYNGE_API synge_status synge_case_create(const synge_settings *settings, synge_case **result,
@@ -93,7 +94,8 @@ typedef struct {
   int blocks[2];      /* how the ranks split the mesh */
   int64_t bytes;      /* of the largest block */
   int64_t halo_bytes; /* that it sends in a stage */
-  int64_t reserved[8];
+  const char *method; /* "dg" or "fv", which has degree 0 */
+  int64_t reserved[7];
 } synge_plan;
 
 /* What the case would take on `ranks` ranks. It allocates no grid, and tries formulas and initial
@@ -156,8 +158,8 @@ typedef struct {
 SYNGE_API synge_status synge_solver_diagnose(synge_solver *solver, synge_diagnostics *result,
                                              synge_error *error);
 
-/* Mean, root mean square and largest |error| of rho: by Gauss quadrature against exact formulas,
- * and against exact cell means for a Riemann problem. */
+/* Mean, root mean square and largest |error| of rho: for DG by Gauss quadrature against exact
+ * formulas, and otherwise against exact cell means. */
 SYNGE_API synge_status synge_solver_errors(synge_solver *solver, double norms[3],
                                            synge_error *error);
 

@@ -2,6 +2,7 @@
 #include "cpu/loops.h"
 
 #include "cpu/quiet.h"
+#include "cpu/spin.h"
 #include "dg/audit.h"
 #include "dg/boundary.h"
 
@@ -101,19 +102,10 @@ static void cells(const struct problem *problem, const struct sweep *sweep,
   }
 }
 
-static double spin(int64_t rounds) {
-  enum { CHAINS = 12 };
-  real x[CHAINS], sum = splat(0);
-  UNROLL for (int n = 0; n < CHAINS; ++n) { x[n] = splat(n + 2); }
-  for (int64_t round = 0; round < 8 * rounds; ++round) {
-    UNROLL for (int n = 0; n < CHAINS; ++n) { x[n] = fused(x[n], splat(0.5), splat(0.5)); }
-  }
-  UNROLL for (int n = 0; n < CHAINS; ++n) { sum = sum + x[n]; }
-  return any_lane(positive(sum)) ? 2.0 * LANES * CHAINS * 8 * (double)rounds : 0;
-}
-
+/* Two rows of a patch stay in the second-level cache. Limited cells cluster, so a thread needs
+ * many. */
 #ifdef __cplusplus
 extern "C"
 #endif
-    const struct cpu_loops CPU_LOOPS_NAME(ISA, DIMENSIONS, DEGREE) = {boundary, pack, faces, cells,
-                                                                      spin};
+    const struct cpu_loops CPU_LOOPS_NAME(ISA, DIMENSIONS, DEGREE) = {
+        boundary, pack, faces, cells, spin, {256, 64}, 16};

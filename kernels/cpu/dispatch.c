@@ -2,26 +2,28 @@
 #include "cpu/cpu.h"
 
 /* clang-format off */
-#define SHAPES(isa, each)                                         \
-  each(isa, 1, 0) each(isa, 1, 1) each(isa, 1, 2) each(isa, 1, 3) \
-  each(isa, 2, 0) each(isa, 2, 1) each(isa, 2, 2) each(isa, 2, 3)
+#define EACH_SHAPE(isa, each)                                                      \
+  each(isa, 1, 0) each(isa, 1, 1) each(isa, 1, 2) each(isa, 1, 3) each(isa, 1, fv) \
+  each(isa, 2, 0) each(isa, 2, 1) each(isa, 2, 2) each(isa, 2, 3) each(isa, 2, fv)
 /* clang-format on */
 /* Weak, so those that the build leaves out are null. */
-#define DECLARE(isa, dimensions, degree)                                                           \
-  extern const struct cpu_loops CPU_LOOPS_NAME(isa, dimensions, degree)                            \
+#define DECLARE(isa, dimensions, shape)                                                            \
+  extern const struct cpu_loops CPU_LOOPS_NAME(isa, dimensions, shape)                             \
       __attribute__((weak, visibility("hidden")));
-#define ADDRESS(isa, dimensions, degree) &CPU_LOOPS_NAME(isa, dimensions, degree),
+#define ADDRESS(isa, dimensions, shape) &CPU_LOOPS_NAME(isa, dimensions, shape),
 
-SHAPES(scalar, DECLARE)
-SHAPES(baseline, DECLARE)
-SHAPES(avx2, DECLARE)
-SHAPES(avx512, DECLARE)
-SHAPES(counting, DECLARE)
+EACH_SHAPE(scalar, DECLARE)
+EACH_SHAPE(baseline, DECLARE)
+EACH_SHAPE(avx2, DECLARE)
+EACH_SHAPE(avx512, DECLARE)
+EACH_SHAPE(counting, DECLARE)
 
-static const struct cpu_loops *const table[ISA_KINDS][MAX_DIMENSIONS * (MAX_DEGREE + 1)] = {
-    [ISA_SCALAR] = {SHAPES(scalar, ADDRESS)},     [ISA_BASELINE] = {SHAPES(baseline, ADDRESS)},
-    [ISA_AVX2] = {SHAPES(avx2, ADDRESS)},         [ISA_AVX512] = {SHAPES(avx512, ADDRESS)},
-    [ISA_COUNTING] = {SHAPES(counting, ADDRESS)},
+static const struct cpu_loops *const table[ISA_KINDS][MAX_DIMENSIONS * SHAPES] = {
+    [ISA_SCALAR] = {EACH_SHAPE(scalar, ADDRESS)},
+    [ISA_BASELINE] = {EACH_SHAPE(baseline, ADDRESS)},
+    [ISA_AVX2] = {EACH_SHAPE(avx2, ADDRESS)},
+    [ISA_AVX512] = {EACH_SHAPE(avx512, ADDRESS)},
+    [ISA_COUNTING] = {EACH_SHAPE(counting, ADDRESS)},
 };
 
 /* The scalar build has the FMA too, or comparing with it would flatter the vectors. */
@@ -49,6 +51,6 @@ int cpu_best_isa(void) {
   return isa;
 }
 
-const struct cpu_loops *cpu_find_loops(int isa, int dimensions, int degree) {
-  return runs_here(isa) ? table[isa][(dimensions - 1) * (MAX_DEGREE + 1) + degree] : NULL;
+const struct cpu_loops *cpu_find_loops(int isa, int dimensions, int shape) {
+  return runs_here(isa) ? table[isa][(dimensions - 1) * SHAPES + shape] : NULL;
 }

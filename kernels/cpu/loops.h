@@ -1,4 +1,4 @@
-/* The CPU's loops over the kernels, compiled once per instruction set, dimension and degree. */
+/* The CPU's loops over the kernels, compiled once per instruction set, dimension and shape. */
 #ifndef SYNGE_CPU_LOOPS_H
 #define SYNGE_CPU_LOOPS_H
 
@@ -24,17 +24,19 @@ struct cpu_loops {
   void (*boundary)(const struct problem *problem, const struct stage *stage, int side,
                    int64_t first, int64_t end);
   void (*pack)(const struct problem *problem, const struct state *state, int side);
-  /* Bounds, and face fluxes. */
+  /* Bounds, and face fluxes; null if `cells` does it all. */
   void (*faces)(const struct problem *problem, const struct sweep *sweep,
                 const struct region *region);
   void (*cells)(const struct problem *problem, const struct sweep *sweep,
                 const struct region *region);
   /* Runs independent FMAs for `rounds` rounds, and returns their flops. */
   double (*spin)(int64_t rounds);
+  /* The regions that `cells` likes: the largest, and how many a thread needs to even out. */
+  int patch[MAX_DIMENSIONS], patches_per_thread;
 };
 
-#define CPU_LOOPS_NAME(isa, dimensions, degree) CPU_LOOPS_PASTE(isa, dimensions, degree)
-#define CPU_LOOPS_PASTE(isa, dimensions, degree) cpu_loops_##isa##_##dimensions##_##degree
+#define CPU_LOOPS_NAME(isa, dimensions, shape) CPU_LOOPS_PASTE(isa, dimensions, shape)
+#define CPU_LOOPS_PASTE(isa, dimensions, shape) cpu_loops_##isa##_##dimensions##_##shape
 
 #ifdef __cplusplus
 }

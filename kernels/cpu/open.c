@@ -61,7 +61,7 @@ int cpu_default_threads(void) { return omp_get_max_threads(); }
 synge_status cpu_configure(struct backend *self, const struct backend_options *options,
                            synge_error *error) {
   const int isa = options->isa == ISA_AUTO ? cpu_best_isa() : options->isa;
-  const struct cpu_loops *loops = cpu_find_loops(isa, options->dimensions, options->degree);
+  const struct cpu_loops *loops = cpu_find_loops(isa, options->dimensions, options->shape);
   if (!loops) {
     return RAISE(error, SYNGE_BAD_INPUT,
                  "this processor or build cannot run run.isa = %s; its best is %s", isa_names[isa],

@@ -18,10 +18,7 @@ static void restore_subnormals(unsigned before) { (void)before; }
 #endif
 
 enum {
-  PATCH_WIDTH = 256, /* a row of a patch, and the next, stay in the second-level cache */
-  PATCH_HEIGHT = 64,
-  PATCHES_PER_THREAD = 16, /* limited cells cluster, so threads must be able to even out */
-  CELLS_PER_THREAD = 256,  /* fewer cost more to share than to do */
+  CELLS_PER_THREAD = 256, /* fewer cost more to share than to do */
   SIDE_CHUNK = 64
 };
 
@@ -40,9 +37,11 @@ static int64_t parts_of(int64_t length, int64_t part) { return (length + part - 
 static void plan_patches(struct job *job, int threads) {
   const int64_t *cells = job->problem->grid.cells;
   job->threads = (int)MAX(1, MIN(threads, cells[0] * cells[1] / CELLS_PER_THREAD));
-  const int64_t wanted = job->threads == 1 ? 1 : (int64_t)job->threads * PATCHES_PER_THREAD;
-  int64_t columns = parts_of(cells[0], cells[1] == 1 ? cells[0] : PATCH_WIDTH);
-  job->patch[1] = MAX(2, MIN(PATCH_HEIGHT, cells[1] * columns / wanted));
+  const int64_t wanted =
+      job->threads == 1 ? 1 : (int64_t)job->threads * job->loops->patches_per_thread;
+  int64_t columns = parts_of(cells[0], cells[1] == 1 ? cells[0] : job->loops->patch[0]);
+  const int64_t rows = MAX(parts_of(cells[1], job->loops->patch[1]), parts_of(wanted, columns));
+  job->patch[1] = MAX(2, parts_of(cells[1], rows));
   columns = MAX(columns, MIN(wanted / parts_of(cells[1], job->patch[1]), cells[0] / 128));
   job->patch[0] = parts_of(parts_of(cells[0], columns), CPU_TILE) * CPU_TILE;
   split_block(job->problem, CPU_TILE, job->pieces);
@@ -124,7 +123,9 @@ static synge_status run_stage(struct backend *self, const struct job *job, int p
     const int64_t longest = grid->dimensions == 1 ? 1 : MAX(grid->cells[0], grid->cells[1]);
     TRY(run_tasks(self, REGION_BOUNDARY, job, boundary_task, 0,
                   2 * grid->dimensions * parts_of(longest, SIDE_CHUNK), error));
-    TRY(run_tasks(self, REGION_FACES, job, faces_task, 0, first_patch[REGION_PIECES], error));
+    if (job->loops->faces) {
+      TRY(run_tasks(self, REGION_FACES, job, faces_task, 0, first_patch[REGION_PIECES], error));
+    }
   }
   if ((parts & PART_WHOLE) && !problem->fault->frozen) {
     TRY(run_tasks(self, REGION_CELLS, job, cells_task,

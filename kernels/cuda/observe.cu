@@ -117,7 +117,7 @@ synge_status cuda_sample(backend *self, const problem *problem, const state *sta
       static_cast<int>(sampling->points * (mesh.dimensions == 1 ? 1 : sampling->points));
   /* Whole tiles, within the borrowed memory and within 65535 matrices, a limit of older cuBLAS. */
   const int64_t chunk =
-      TILE * MIN(flux_size(&mesh) / (PLANE(VARIABLES) * per_cell), 65535 / VARIABLES);
+      TILE * MIN(problem->borrowable / (PLANE(VARIABLES) * per_cell), 65535 / VARIABLES);
   const int64_t begin = mesh.origin + sampling->first_row * mesh.pitch,
                 end = begin + sampling->rows * mesh.pitch;
   TRY(use_device(self, error));

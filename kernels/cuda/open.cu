@@ -5,22 +5,26 @@
 #include "base/text.h"
 #include "cuda/blas.h"
 
-#define DECLARE(dimensions, degree)                                                                \
-  template <> const cuda_launches *launches_for<dimensions, degree>();
+#define DECLARE(dimensions, shape)                                                                 \
+  template <> const cuda_launches *launches_for<dimensions, shape>();
 DECLARE(1, 0)
 DECLARE(1, 1)
 DECLARE(1, 2)
 DECLARE(1, 3)
+DECLARE(1, SHAPE_FV)
 DECLARE(2, 0)
 DECLARE(2, 1)
 DECLARE(2, 2)
 DECLARE(2, 3)
+DECLARE(2, SHAPE_FV)
 
 namespace {
 
-const cuda_launches *(*const shapes[MAX_DIMENSIONS][MAX_DEGREE + 1])() = {
-    {launches_for<1, 0>, launches_for<1, 1>, launches_for<1, 2>, launches_for<1, 3>},
-    {launches_for<2, 0>, launches_for<2, 1>, launches_for<2, 2>, launches_for<2, 3>}};
+const cuda_launches *(*const shapes[MAX_DIMENSIONS][SHAPES])() = {
+    {launches_for<1, 0>, launches_for<1, 1>, launches_for<1, 2>, launches_for<1, 3>,
+     launches_for<1, SHAPE_FV>},
+    {launches_for<2, 0>, launches_for<2, 1>, launches_for<2, 2>, launches_for<2, 3>,
+     launches_for<2, SHAPE_FV>}};
 
 synge_status allocate(backend *self, size_t bytes, bool host, void **memory, synge_error *error) {
   cuda_backend *cuda = as_cuda(self);
@@ -116,7 +120,7 @@ synge_status cuda_open(const backend_options *options, backend **result, synge_e
   cuda->base.remote = true;
   plain_format(cuda->base.device, sizeof cuda->base.device, "GPU %d, %s", options->device,
                properties.name);
-  cuda->launches = shapes[options->dimensions - 1][options->degree]();
+  cuda->launches = shapes[options->dimensions - 1][options->shape]();
   cuda->multiprocessors = properties.multiProcessorCount;
   const synge_status status = start(cuda, error);
   if (status != SYNGE_OK) {

@@ -23,6 +23,8 @@ synge_status queue_stage(cuda_backend *cuda, const problem &setup, const stage &
     region_begin(clock, REGION_BOUNDARY);
     TRY(end_kernel(cuda, REGION_BOUNDARY,
                    CUDA_STATUS(launches->boundary(cuda->stream, setup, step)), error));
+  }
+  if ((parts & PART_START) && step.kind == STAGE_ADVANCE && launches->faces) {
     region_begin(clock, REGION_FACES);
     TRY(end_kernel(cuda, REGION_FACES, CUDA_STATUS(launches->faces(cuda->stream, setup, step)),
                    error));

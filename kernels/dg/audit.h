@@ -3,11 +3,7 @@
 #define SYNGE_DG_AUDIT_H
 
 #include "dg/update.h"
-
-/* Keeps each cell's least margin; a NaN counts as the worst. */
-INLINE real worse(real margin, real worst) {
-  return choose(equal(margin, margin), lesser(margin, worst), splat(-INFINITY));
-}
+#include "grid/margins.h"
 
 INLINE void audit_kernel(const struct problem *problem, const struct stage *stage, int64_t i,
                          int64_t j, struct workspace *work) {
@@ -39,9 +35,8 @@ INLINE void audit_kernel(const struct problem *problem, const struct stage *stag
   }
   UNROLL for (int a = 0; a < AUDIT_PLANES; ++a) {
     const real margin = team_least(work->votes, margins[a]);
-    double *worst = problem->audit + a * problem->grid.count + cell;
     if (MEMBER == 0) {
-      store(worst, worse(margin, load(worst)));
+      keep_margin(problem, a, cell, margin);
     }
   }
 }

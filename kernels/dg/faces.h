@@ -93,13 +93,6 @@ INLINE real shock_sensor(const struct problem *problem, const struct neighbour *
              : slow_front(&low->mean, &high->mean);
 }
 
-INLINE struct guard guard_of(const struct problem *problem, const struct stage *stage, mask low,
-                             mask high) {
-  const struct guard guard = {
-      &problem->gas, problem->global_bound - problem->relax, stage->mu, {low, high}};
-  return guard;
-}
-
 /* A plane of the next cell along direction d, given this cell's and that of a later group. */
 INLINE real load_next(int d, const double *here, const double *next) {
   return d == 0 ? load_east(here, next) : load(next);

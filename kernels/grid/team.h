@@ -56,6 +56,11 @@ INLINE int64_t side_length(const struct grid *grid, int side) {
   return side < 2 ? grid->cells[1] : grid->cells[0];
 }
 
+/* Whether the cells beyond a side are the mesh's, and so must be kept in the set. */
+INLINE bool side_continues(const struct problem *problem, int side) {
+  return problem->sides[side].kind == SIDE_PERIODIC || problem->sides[side].kind == SIDE_HALO;
+}
+
 /* As differences the weights sum to exactly 1, so totals do not drift. */
 INLINE real stage_value(real in, real base, double base_weight, real rate, double rate_weight) {
   return scaled(rate, rate_weight, scaled(base - in, base_weight, in));

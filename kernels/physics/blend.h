@@ -80,7 +80,7 @@ OUTLINE real share_in_set(const struct gas *gas, double bound, const real safe[V
    * it nearly is in a fan. One loop keeps the code small. */
   real at = splat(0), from = at, to = at, reach = at;
   mask partly = doubted;
-  NO_UNROLL for (int probe = 0; probe < 3 && any_lane(partly); ++probe) {
+  NO_UNROLL for (int probe = 0; probe < 3; ++probe) {
     real u[VARIABLES];
     struct recovered state;
     UNROLL for (int v = 0; v < VARIABLES; ++v) { u[v] = fused(share * at, change[v], safe[v]); }
@@ -93,6 +93,9 @@ OUTLINE real share_in_set(const struct gas *gas, double bound, const real safe[V
       to = found;
       reach = concave_reach(from, to, splat(0));
       partly = both(partly, both(positive(reach), below(reach, splat(1))));
+      if (!any_lane(partly)) {
+        break;
+      }
       at = root(reach);
     } else {
       const mask further = positive(found);
@@ -116,6 +119,13 @@ struct guard {
   double bound, mu;
   mask sides[2]; /* the lanes whose low and whose high cell is to be kept in the set */
 };
+
+INLINE struct guard guard_of(const struct problem *problem, const struct stage *stage, mask low,
+                             mask high) {
+  const struct guard guard = {
+      &problem->gas, problem->global_bound - problem->relax, stage->mu, {low, high}};
+  return guard;
+}
 
 /* Blends the mean flux along direction d between two cells, and returns the lanes that it changed.
  */

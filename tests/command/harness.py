@@ -19,11 +19,12 @@ PAPER = ["scheme.degree=3", "scheme.relax=0", "scheme.stepper=multistep", "schem
 PAPER += ["scheme.damping=0", "scheme.positivity=paper"]
 
 
-def tube(name):
+def tube(name, method="dg"):
     """The arguments that run a row of the reference table."""
     row = TUBES[name]
     left, right = (" ".join(row[f"{v}_{s}"] for v in ("rho", "vx", "vy", "p")) for s in "lr")
-    return ["blast-mild", f"gas.eos={row['eos']}", f"initial.left={left}", f"initial.right={right}"]
+    changes = [f"gas.eos={row['eos']}", f"initial.left={left}", f"initial.right={right}"]
+    return ["blast-mild", f"scheme.method={method}", *changes]
 
 
 class Harness:

@@ -97,13 +97,15 @@ def test_tube_table(fast_synge, name, expected):
 
 
 @pytest.mark.parametrize("name", TUBES)
-def test_tubes_converge_with_the_defaults(fast_synge, name):
-    found, _ = errors(fast_synge, tube(name)[0], "100,800", *tube(name)[1:])
+@pytest.mark.parametrize("method", ["dg", "fv"])
+def test_tubes_converge_with_the_defaults(fast_synge, name, method):
+    found, _ = errors(fast_synge, tube(name)[0], "100,800", *tube(name, method)[1:])
     assert found[1] < 0.5 * found[0]
 
 
-def test_wall_shock_meets_the_jump_conditions(fast_synge):
-    last = fast_synge.run("wall-shock")[-1]
+@pytest.mark.parametrize("method", ["dg", "fv"])
+def test_wall_shock_meets_the_jump_conditions(fast_synge, method):
+    last = fast_synge.run("wall-shock", f"scheme.method={method}")[-1]
     lorentz, gamma = 1 / np.sqrt(1 - 0.99999**2), 4 / 3
     behind = (last.x > 0.6) & (last.x < 0.9)
     assert last.rho[behind].mean() == pytest.approx((gamma * lorentz + 1) / (gamma - 1), rel=0.01)

@@ -114,7 +114,7 @@ def test_without_a_gpu_cuda_fails_at_once_and_auto_says_why(synge):
 
 
 def test_progress_is_one_line_on_a_terminal_and_plain_in_a_log(synge):
-    case = ["run", "blast-mild", "mesh.cells=400", "--force"]
+    case = ["run", "blast-mild", "mesh.cells=800", "--force"]
     assert "\r" not in synge(*case).stderr
     screen, terminal = pty.openpty()
     finish(synge.start(*case, stderr=terminal), 0)

@@ -33,6 +33,23 @@ CASES = {
         "time.end=0.5",
         "boundary.west=reflect",
         "scheme.stepper=ssp43",
+        "scheme.method=dg",
+    ],
+    "fv": [
+        *SLOW_SHOCKS[:3],
+        *SLOW_SHOCKS[4:],
+        "time.end=0.3",
+        "scheme.method=fv",
+        "boundary.all=periodic",
+    ],
+    "fv-sides": [
+        *PLANE[:3],
+        *JET,
+        "time.end=0.4",
+        "scheme.method=fv",
+        "boundary.west_elsewhere=reflect",
+        "boundary.north=reflect",
+        "output.every=0.25",
     ],
     "line": ["blast-mild", "mesh.cells=19", "time.end=0.03", "scheme.entropy=none"],
 }

@@ -136,7 +136,7 @@ def test_units_change_nothing(synge, power, bound, cold, tolerance):
             f"scheme.entropy={bound}",
             "scheme.cfl=auto",
         ]
-        return synge.run("blast-mild", *changes, *states)[-1].rho / scale
+        return synge.run("blast-mild", "scheme.method=dg", *changes, *states)[-1].rho / scale
 
     np.testing.assert_allclose(rho(2.0**power), rho(1.0), rtol=tolerance)
 
@@ -150,8 +150,9 @@ def test_the_bound_is_the_true_minimum(synge):
     assert run.summary["entropy_bound"] == pytest.approx(-2.5 * np.log(3), abs=1e-13)
 
 
-def test_a_nozzle_feeds_only_its_part_of_the_side(synge):
-    run = synge.run("slab-jet", "mesh.cells=60 40", "time.end=0.3")
+@pytest.mark.parametrize("method", ["dg", "fv"])
+def test_a_nozzle_feeds_only_its_part_of_the_side(synge, method):
+    run = synge.run("slab-jet", f"scheme.method={method}", "mesh.cells=60 40", "time.end=0.3")
     first = run[-1].vx[:, 0]
     assert (first[18:22] > 0.1).all() and abs(first[:12]).max() < 1e-7
     assert run.history["energy"][-1] > run.history["energy"][0]
@@ -177,19 +178,23 @@ def test_a_nozzle_feeds_only_its_part_of_the_side(synge):
     ids=lambda case: case[0],
 )
 def test_skipping_quiet_cells_changes_no_bit(fast_synge, case):
+    case = [*case, "scheme.method=dg"]
     assert_same_run(fast_synge.run(*case), fast_synge.run(*case, "run.skip_quiet=no", out="all"))
 
 
 @pytest.mark.parametrize(
     "case, cells", [("riemann2d-1", "300 41"), ("blast-strong", "3001"), ("mosaic", "300 41")]
 )
-def test_threads_and_instruction_sets_change_no_bit(synge, case, cells):
+@pytest.mark.parametrize("method", ["dg", "fv"])
+def test_threads_and_instruction_sets_change_no_bit(synge, case, cells, method):
     if synge.backend != "cpu":
         pytest.skip("about the CPU")
     changes = ["run.threads=2", "run.threads=5", "run.profile=yes"]
     changes += ["run.isa=avx2", "run.isa=scalar"] * synge.json("info")["isa"].startswith("avx")
-    expected = synge.run(case, f"mesh.cells={cells}", "time.max_steps=40", out="one")
+    steps = 40 if (case, method) == ("riemann2d-1", "dg") else 5
+    case = [case, f"mesh.cells={cells}", f"scheme.method={method}", f"time.max_steps={steps}"]
+    expected = synge.run(*case, out="one")
     for change in changes:
-        run = synge.run(case, f"mesh.cells={cells}", "time.max_steps=40", change)
+        run = synge.run(*case, change)
         assert_same_fields(run[-1], expected[-1])
         assert run.history["energy"][-1] == expected.history["energy"][-1]

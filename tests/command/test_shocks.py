@@ -6,7 +6,7 @@ from harness import TUBES, excess_variation, tube
 
 
 def states(left, right):
-    return ["blast-mild", f"initial.left={left}", f"initial.right={right}"]
+    return ["blast-mild", "scheme.method=dg", f"initial.left={left}", f"initial.right={right}"]
 
 
 @pytest.mark.parametrize("ratio", [1e-12, 1e-4, 0.01, 100])
@@ -40,8 +40,10 @@ PLANAR = {
 
 
 @pytest.mark.parametrize("name", PLANAR)
-@pytest.mark.parametrize("sides", ["periodic", "outflow"])
-def test_a_ripple_along_a_planar_shock_does_not_grow(fast_synge, name, sides):
+@pytest.mark.parametrize(
+    "method, sides", [("dg", "periodic"), ("dg", "outflow"), ("fv", "periodic")]
+)
+def test_a_ripple_along_a_planar_shock_does_not_grow(fast_synge, name, method, sides):
     left, right, at, changes = PLANAR[name]
     rho, vx, p = (f"x < {at} ? {a} : {b}" for a, b in zip(left.split(), right.split(), strict=True))
     case = fast_synge.case(
@@ -49,14 +51,15 @@ def test_a_ripple_along_a_planar_shock_does_not_grow(fast_synge, name, sides):
         f"[initial]\ntype = formula\nvx = {vx}\np = {p}\n"
         f"rho = ({rho})*(1 + 1e-10*(sin(25*pi*y) + cos(100*pi*y + 1)))\n"
     )
-    rho = fast_synge.run(case, *changes)[-1].rho
+    rho = fast_synge.run(case, *changes, f"scheme.method={method}")[-1].rho
     assert 0 < (np.ptp(rho, axis=0) / rho.mean(axis=0)).max() < 1e-4
 
 
-def test_the_shocks_of_riemann_problem_1_stay_planar_far_from_its_centre(fast_synge):
+@pytest.mark.parametrize("method", ["dg", "fv"])
+def test_the_shocks_of_riemann_problem_1_stay_planar_far_from_its_centre(fast_synge, method):
     defaults = [f"scheme.{key}=" for key in ("entropy", "relax", "damping", "positivity")]
     case = ["riemann2d-1", "mesh.cells=100 100", "scheme.stepper=", "scheme.cfl=", *defaults]
-    rows = fast_synge.run(*case, "time.end=0.4")[-1].rho[-12:]
+    rows = fast_synge.run(*case, "time.end=0.4", f"scheme.method={method}")[-1].rho[-12:]
     assert (np.ptp(rows, axis=0) / rows.mean(axis=0)).max() < 1e-4
 
 
@@ -77,6 +80,12 @@ def test_the_bound_adds_little_error(fast_synge, case, cells):
 def test_shocks_barely_ring(fast_synge, name):
     run = fast_synge.run(*tube(name), "mesh.cells=800")
     assert excess_variation(fast_synge, name, run) < (1.25 if name == "collision" else 1.1)
+
+
+@pytest.mark.parametrize("name", TUBES)
+def test_finite_volumes_barely_ring(fast_synge, name):
+    run = fast_synge.run(*tube(name, "fv"), "mesh.cells=800")
+    assert excess_variation(fast_synge, name, run) < (1.5 if name == "collision" else 1.15)
 
 
 @pytest.mark.parametrize("name", TUBES)

@@ -8,7 +8,7 @@ if(SYNGE_SANITIZE MATCHES "address|thread")
                               COMPILE_DEFINITIONS STANDIN_${sanitizer})
 endif()
 
-synge_shapes(shapes standin cpp cuda/dg_launches.cu "")
+synge_shapes(shapes standin cpp cuda/METHOD_launches.cu "")
 foreach(source IN LISTS cuda_sources)
   get_filename_component(name ${source} NAME_WE)
   file(CONFIGURE OUTPUT ${name}_cu.cpp CONTENT "#include \"cuda/${name}.cu\" // NOLINT\n")

@@ -128,8 +128,39 @@ static void a_decimal_comma_locale_changes_nothing(void **state) {
   synge_case_free(german);
 }
 
+static int ramp(double x, double y, double state[4], void *user) {
+  (void)y, (void)user;
+  state[0] = 1 + x, state[1] = state[2] = 0, state[3] = 1;
+  return 0;
+}
+
+static void settings_take_finite_volumes(void **state) {
+  (void)state;
+  const synge_settings settings = {.cells = {8},
+                                   .x = {0, 1},
+                                   .degree = 3,
+                                   .method = "fv",
+                                   .backend = backend_name,
+                                   .end = 1,
+                                   .initial = ramp};
+  synge_case *setup = NULL;
+  synge_solver *solver = NULL;
+  synge_plan plan;
+  double rho[8];
+  assert_ok(synge_case_create(&settings, &setup, &last_error));
+  assert_ok(synge_case_plan(setup, 1, &plan, &last_error));
+  assert_string_equal(plan.method, "fv");
+  assert_ok(synge_solver_create(setup, &solver, &last_error));
+  assert_ok(synge_solver_advance(solver, 0.6, &last_error));
+  assert_ok(synge_solver_field(solver, SYNGE_RHO, rho, COUNT_OF(rho), &last_error));
+  assert_at_most(fabs(rho[5] - (1 + 5.5 / 8)), 1e-13);
+  synge_solver_free(solver);
+  synge_case_free(setup);
+}
+
 int main(int argc, char **argv) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(two_solvers_advect_their_own_waves),
+  const struct CMUnitTest tests[] = {cmocka_unit_test(settings_take_finite_volumes),
+                                     cmocka_unit_test(two_solvers_advect_their_own_waves),
                                      cmocka_unit_test(misuse_gives_codes_and_messages),
                                      cmocka_unit_test(resolved_text_resolves_to_itself),
                                      cmocka_unit_test(a_decimal_comma_locale_changes_nothing)};

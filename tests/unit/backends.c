@@ -45,9 +45,10 @@ static void compare(const char *text) {
   }
 }
 
-/* Every dimension, degree and bound together; steppers, gases and boundaries take turns among them.
+/* Every dimension, degree and bound together, then finite volumes; steppers, gases and boundaries
+ * take turns among them.
  */
-static void sweep(const char *data) {
+static void sweep(int turn, const char *data) {
   static const char *const sides[] = {
       "all = periodic",
       "all = outflow",
@@ -56,26 +57,37 @@ static void sweep(const char *data) {
       "west = inflow 2 0.5 0 1+y\nwest_where = y < 0.2\nwest_elsewhere = reflect\neast = reflect",
       "west = periodic\neast = periodic",
       "east = inflow 1 -0.5 0 1"};
-  for (int n = 0; n < 2 * 4 * BOUND_KINDS * 2; n += stride) {
+  enum { DG_CASES = 2 * 4 * BOUND_KINDS, CASES = DG_CASES + 28 };
+  for (int n = 0; n < CASES; n += stride) {
     const bool plane = n % 2 || n % 7 == 4;
-    char text[1024];
-    plain_format(
-        text, sizeof text,
-        "[mesh]\n%s\n[gas]\neos = %s\n[scheme]\ndegree = %d\nentropy = %s\nstepper = "
-        "%s\nrelax = %s\ndamping = %d\n[time]\nend = 1\n[output]\nsamples = 3\n[boundary]\n%s\n"
-        "[define]\ns = %s\n[initial]\ntype = formula\n%s",
-        plane ? "cells = 35 5\ny = 0 0.4" : "cells = 77", gas_names[n % EOS_KINDS], n / 2 % 4,
-        bound_names[n / 8 % BOUND_KINDS], stepper_names[(n / 56 * 2 + n / 2 + n / 8) % STEPPERS],
-        n % 3 || !rounds_alike() ? "auto" : "0", n / 3 % 2, sides[n % 7], plane ? "x + 2.5*y" : "x",
-        data);
+    const int stepper = (turn * 2 + n / 2 + n / 8) % STEPPERS;
+    char scheme[200], text[1024];
+    if (n < DG_CASES) {
+      plain_format(scheme, sizeof scheme, "degree = %d\nentropy = %s\nstepper = %s\ndamping = %d",
+                   n / 2 % 4, bound_names[n / 8], stepper_names[stepper], (n / 3 + turn) % 2);
+    } else {
+      plain_format(scheme, sizeof scheme, "method = fv\nstepper = %s",
+                   stepper_names[MAX(stepper, STEPPER_RK3)]);
+    }
+    /* The wide meshes have two strips on a GPU, and the tall one two rows of them. */
+    const char *mesh = !plane         ? (n < DG_CASES ? "cells = 77" : "cells = 150")
+                       : n < DG_CASES ? "cells = 35 5\ny = 0 0.4"
+                       : n % 3        ? "cells = 21 11\ny = 0 0.4"
+                                      : "cells = 130 3\ny = 0 0.4";
+    plain_format(text, sizeof text,
+                 "[mesh]\n%s\n[gas]\neos = %s\n[scheme]\n%s\nrelax = %s\n[time]\nend = "
+                 "1\n[output]\nsamples = 3\n[boundary]\n%s\n"
+                 "[define]\ns = %s\n[initial]\ntype = formula\n%s",
+                 mesh, gas_names[n % EOS_KINDS], scheme, n % 3 || !rounds_alike() ? "auto" : "0",
+                 sides[n % 7], plane ? "x + 2.5*y" : "x", data);
     compare(text);
   }
 }
 
 static void smooth_flow_matches(void **state) {
   (void)state;
-  sweep("rho = 1 + 0.5*sin(2*pi*s)\nvx = 0.4*cos(2*pi*x)\nvy = 0.3*sin(2*pi*s)\np = 1 + "
-        "0.3*cos(2*pi*s)\n");
+  sweep(0, "rho = 1 + 0.5*sin(2*pi*s)\nvx = 0.4*cos(2*pi*x)\nvy = 0.3*sin(2*pi*s)\np = 1 + "
+           "0.3*cos(2*pi*s)\n");
 }
 
 static void shocked_flow_matches(void **state) {
@@ -83,7 +95,8 @@ static void shocked_flow_matches(void **state) {
   if (!rounds_alike()) {
     skip();
   }
-  sweep("rho = s < 0.61 ? 3 : 0.4\nvx = x < 0.3 ? 0.6 : -0.3\nvy = 0.1\np = s < 0.61 ? 4 : 0.3\n");
+  sweep(1,
+        "rho = s < 0.61 ? 3 : 0.4\nvx = x < 0.3 ? 0.6 : -0.3\nvy = 0.1\np = s < 0.61 ? 4 : 0.3\n");
 }
 
 /* Here steps 1 and 2 of the limiter fire, and the two must still take the same decisions. */

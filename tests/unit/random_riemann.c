@@ -29,7 +29,8 @@ static void add_state(struct text *text, const struct gas *gas, const char *key)
   text_add(text, "%s = %.17g %.17g %.17g %.17g\n", key, state[0], state[1], state[2], state[3]);
 }
 
-static void write_problem(struct text *text, int dimensions, bool with_defaults) {
+/* With DG's defaults, with any DG scheme, or with finite volumes. */
+static void write_problem(struct text *text, int dimensions, int kind_of_scheme) {
   const char *const keys[] = {"left", "right", "ne", "nw", "sw", "se"}, *const sides[] = {
                                                                             "outflow", "outflow",
                                                                             "reflect", "periodic"};
@@ -42,7 +43,10 @@ static void write_problem(struct text *text, int dimensions, bool with_defaults)
   text_add(text, kind == EOS_IDEAL ? "[gas]\neos = %s\ngamma = %.17g\n" : "[gas]\neos = %s\n",
            gas_names[kind], gamma);
   text_add(text, "[scheme]\naudit = yes\n");
-  if (!with_defaults) {
+  if (kind_of_scheme == 2) {
+    text_add(text, "method = fv\nrelax = %s\nstepper = %s\n", pick(4) ? "auto" : "0",
+             stepper_names[STEPPER_RK3 + pick(STEPPERS - 1)]);
+  } else if (kind_of_scheme == 1) {
     text_add(text, "degree = %d\n", pick(3) ? 1 + pick(3) : pick(4));
     text_add(text, "entropy = %s\n",
              bound_names[pick(2)   ? BOUND_NEW2
@@ -91,7 +95,7 @@ static void all_finish(int dimensions) {
     struct text text = {0};
     synge_diagnostics now = {0};
     seed_random(100000 * dimensions + n);
-    write_problem(&text, dimensions, n % 2 == 0);
+    write_problem(&text, dimensions, n % 3);
     synge_solver *solver = create_on(backend_name, text_string(&text));
     /* S is good to about ε·E/q times the heat capacity, which is at most 20 here. */
     const double roundoff = 1e-12 + 200 * DBL_EPSILON * coldness(solver);

@@ -9,20 +9,21 @@
   "[mesh]\ncells = 35 4\n[time]\nend = 1\n[initial]\ntype = riemann\nleft = 1 0 0 1\nright = 0.5 " \
   "0 0 0.1\n"
 
-static void steps_are_graphs_of_three_kernels_and_nothing_else(void **state) {
+static void steps_are_graphs_of_kernels_and_nothing_else(void **state) {
   (void)state;
   static const struct {
     const char *text;
-    int graphs, stages;
-  } runs[] = {{PROBLEM, 1, 10},
-              {PROBLEM "[run]\ngraphs = no\n", 0, 10},
-              {PROBLEM "[scheme]\nstepper = multistep\n", 1, 1}};
+    int graphs, kernels;
+  } runs[] = {{PROBLEM, 1, 30},
+              {PROBLEM "[run]\ngraphs = no\n", 0, 30},
+              {PROBLEM "[scheme]\nstepper = multistep\n", 1, 3},
+              {PROBLEM "[scheme]\nmethod = fv\n", 1, 18}};
   for (int n = 0; n < COUNT_OF(runs); ++n) {
     synge_solver *solver = create_on("cuda", runs[n].text);
     assert_ok(synge_solver_step(solver, 6, &last_error));
     const struct standin_state before = standin;
     assert_ok(synge_solver_step(solver, 6, &last_error));
-    assert_int_equal(standin.kernels - before.kernels, 3 * 6 * runs[n].stages);
+    assert_int_equal(standin.kernels - before.kernels, 6 * runs[n].kernels);
     assert_int_equal(standin.graph_launches - before.graph_launches, 6 * runs[n].graphs);
     assert_int_equal(standin.allocations, before.allocations);
     assert_int_equal(standin.live_objects, before.live_objects);
@@ -136,7 +137,7 @@ static void offsets_hold_beyond_2_to_the_32_coefficients(void **state) {
 
 int main(int argc, char **argv) {
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(steps_are_graphs_of_three_kernels_and_nothing_else),
+      cmocka_unit_test(steps_are_graphs_of_kernels_and_nothing_else),
       cmocka_unit_test(every_failing_call_is_reported_and_leaks_nothing),
       cmocka_unit_test(auto_never_picks_the_stand_in),
       cmocka_unit_test(solvers_on_two_devices_interleave),

@@ -1,0 +1,64 @@
+/* The arrays of DG. */
+#include "scheme/cfl.h"
+#include "setup/inflow.h"
+#include "solver/solver.h"
+
+static void describe_elements(const synge_case *setup, struct problem *problem) {
+  problem->damping = setup->scheme.damping;
+  problem->filter = setup->scheme.filter;
+  problem->positivity = setup->scheme.positivity;
+  problem->top_weight = setup->scheme.top_weight;
+  problem->summaries = setup->scheme.bound == BOUND_MEANS ? BLEND_SUMMARIES
+                       : setup->scheme.bound == BOUND_LI  ? SUMMARY_FACE + 2 * setup->dimensions
+                       : setup->scheme.bound == BOUND_CJK || setup->scheme.bound == BOUND_NEW1
+                           ? SUMMARY_LEAST + 1
+                           : SUMMARY_PRESSURE + 1;
+  interior_weights(&setup->scheme, problem->interior);
+}
+
+static struct state take_state(struct allocator *from, double *pressure) {
+  const struct problem *problem = &from->solver->problem;
+  const int64_t count = problem->grid.count;
+  struct state state;
+  state.modes = take_doubles(from, count * coefficient_count(from->solver->setup), false);
+  state.pressure = pressure;
+  state.summary = take_doubles(from, count * problem->summaries, false);
+  state.limited = take_doubles(from, count, false);
+  return state;
+}
+
+static void take_arrays(struct allocator *from) {
+  synge_solver *solver = from->solver;
+  const synge_case *setup = solver->setup;
+  struct problem *problem = &solver->problem;
+  const int64_t count = problem->grid.count;
+  const bool multistep = setup->scheme.stepper == STEPPER_MULTISTEP,
+             local = setup->scheme.bound > BOUND_GLOBAL;
+  describe_elements(setup, problem);
+  problem->borrowable =
+      MAX(count * setup->dimensions * FACE_PLANES_OF(setup->dimensions, setup->scheme.degree),
+          LEAST_BORROWABLE);
+  /* Pressures follow from the modes, so the main state lends its array to the side state. */
+  double *pressure =
+      take_doubles(from, count * NODES_OF(setup->dimensions, setup->scheme.degree), false);
+  solver->main = take_state(from, pressure);
+  solver->side = take_state(from, pressure);
+  solver->saved = take_doubles(
+      from, steps_as_in_paper(&setup->scheme) ? 0 : count * coefficient_count(setup), false);
+  for (int level = 0; level < LEVELS; ++level) {
+    solver->history[level] =
+        take_doubles(from, multistep ? count * coefficient_count(setup) : 0, false);
+    solver->estimate[level] = take_doubles(from, multistep && local ? count : 0, false);
+  }
+  solver->estimate[LEVELS] = take_doubles(from, local ? count : 0, false);
+  problem->flux = take_doubles(from, problem->borrowable, false);
+  problem->scratch = take_doubles(from, local ? count * SCRATCH_PLANES : 0, false);
+}
+
+static int64_t edge_size(const synge_solver *solver, int side, int64_t kind) {
+  return side < MAX_SIDES ? solver->block.cells[1 - side / 2] *
+                                (edge_planes(&solver->problem) + (kind == SIDE_INFLOW))
+                          : 0;
+}
+
+const struct method dg_method = {take_arrays, edge_size, inflow_traces};

@@ -1,0 +1,21 @@
+/* scheme.audit: checks a stage's stored means afresh. They are this scheme's only nodes. */
+#ifndef SYNGE_FV_AUDIT_H
+#define SYNGE_FV_AUDIT_H
+
+#include "fv/strip.h"
+#include "grid/margins.h"
+
+INLINE void audit_means(const struct problem *problem, const struct stage *stage, int64_t i,
+                        int64_t j) {
+  const int64_t cell = cell_index(&problem->grid, i, j);
+  real u[VARIABLES];
+  struct recovered state;
+  load_state(stage->out.modes, cell, u);
+  recover(&problem->gas, u, &state);
+  const real entropy = state.entropy - (problem->global_bound - problem->relax);
+  const real margins[AUDIT_PLANES] = {u[MASS] / magnitude(u[MASS]), thermal_energy(u) / u[ENERGY],
+                                      entropy, entropy};
+  UNROLL for (int a = 0; a < AUDIT_PLANES; ++a) { keep_margin(problem, a, cell, margins[a]); }
+}
+
+#endif
