@@ -82,6 +82,12 @@ synge_status file_write(const char *path, const struct text *contents, synge_err
   return file_commit(path, cause ? cannot_write(path, cause, error) : SYNGE_OK, error);
 }
 
+synge_status file_remove(const char *path, synge_error *error) {
+  return unlink(path) == 0 || errno == ENOENT
+             ? SYNGE_OK
+             : RAISE(error, SYNGE_FAILED, "cannot remove %s: %s", path, strerror(errno));
+}
+
 synge_status file_read(const char *path, size_t limit, struct text *contents, synge_error *error) {
   FILE *file = fopen(path, "rbe");
   int cause = file ? 0 : errno;

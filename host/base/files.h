@@ -23,6 +23,8 @@ synge_status file_check_room(const char *path, int64_t bytes, synge_error *error
 
 synge_status file_write(const char *path, const struct text *contents, synge_error *error);
 
+synge_status file_remove(const char *path, synge_error *error); /* if it exists */
+
 /* Reads at most limit + 1 bytes, so that the caller can tell a file that is too long. */
 synge_status file_read(const char *path, size_t limit, struct text *contents, synge_error *error);
 

@@ -166,8 +166,10 @@ static synge_status draw_map(const struct snapshot *snapshot, const struct raste
 
 synge_status picture_write(const struct snapshot *snapshot, synge_error *error) {
   const synge_solver *solver = snapshot->solver;
-  if (solver->setup->picture == PICTURE_NONE) {
-    return SYNGE_OK;
+  if (solver->setup->picture == PICTURE_NONE) { /* an earlier one would show another snapshot */
+    const struct path stale = path_in(snapshot->folder, snapshot_name(snapshot->index, "png").text);
+    return ranks_agree(&solver->ranks,
+                       solver->ranks.rank == 0 ? file_remove(stale.text, error) : SYNGE_OK, error);
   }
   const bool map = solver->setup->dimensions > 1;
   const struct sample_grid grid = sample_grid(solver);

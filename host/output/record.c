@@ -100,11 +100,24 @@ static void add_grid(struct text *xml, const synge_case *setup, int index,
 
 synge_status series_write(const struct record *record, int64_t snapshots, const synge_case *setup,
                           const char *folder, synge_error *error) {
+  /* VTK takes one extent for a whole series of plain grids, but each block's own. */
+  bool mixed = false;
+  for (int64_t index = 1; index < snapshots; ++index) {
+    mixed |= record->series.values[index * SERIES_COLUMNS + 1] != record->series.values[1];
+  }
   struct text xml = {0};
   text_add(&xml, "<?xml version=\"1.0\"?>\n<Xdmf Version=\"2.0\">\n  <Domain>\n    <Grid "
                  "Name=\"series\" GridType=\"Collection\" CollectionType=\"Temporal\">\n");
   for (int index = 0; index < snapshots; ++index) {
-    add_grid(&xml, setup, index, record->series.values + (size_t)index * SERIES_COLUMNS);
+    const double *row = record->series.values + (size_t)index * SERIES_COLUMNS;
+    if (mixed) {
+      text_add(&xml,
+               "      <Grid Name=\"step\" GridType=\"Collection\" CollectionType=\"Spatial\">\n    "
+               "  <Time Value=\"%s\"/>\n",
+               NUMBER(row[0]));
+    }
+    add_grid(&xml, setup, index, row);
+    text_add(&xml, "%s", mixed ? "      </Grid>\n" : "");
   }
   text_add(&xml, "    </Grid>\n  </Domain>\n</Xdmf>\n");
   return save(folder, "series.xdmf", &xml, error);

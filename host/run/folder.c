@@ -34,7 +34,7 @@ synge_status folder_lock(struct run *run, synge_error *error) {
   return SYNGE_OK;
 }
 
-enum { FOREIGN = -3, TRANSIENT = -2, LASTING = -1 };
+enum { FOREIGN = -3, TRANSIENT = -2, LASTING = -1 }; /* the last are replaced, and never removed */
 
 /* A snapshot's index, or which other kind of file this is. */
 static int64_t classify(const char *name) {
@@ -54,7 +54,8 @@ static int64_t classify(const char *name) {
   return strcmp(stem, "summary.json") == 0 ? TRANSIENT : FOREIGN;
 }
 
-static synge_status visit(const char *folder, bool clearing, int64_t first, synge_error *error) {
+static synge_status visit(const char *folder, bool clearing, int64_t first, bool summary,
+                          synge_error *error) {
   DIR *listing = opendir(folder);
   if (!listing) {
     return errno == ENOENT ? SYNGE_OK
@@ -71,7 +72,8 @@ static synge_status visit(const char *folder, bool clearing, int64_t first, syng
                      "--force, or choose another output.dir",
                      folder);
     } else if (clearing &&
-               (kind == TRANSIENT || kind >= first || (kind == LASTING && first == 0)) &&
+               (kind >= first ||
+                (kind == TRANSIENT && (summary || strcmp(file->d_name, "summary.json") != 0))) &&
                unlinkat(dirfd(listing), file->d_name, 0) != 0) {
       status = RAISE(error, SYNGE_FAILED, "cannot remove %s/%s: %s", folder, file->d_name,
                      strerror(errno));
@@ -82,9 +84,9 @@ static synge_status visit(const char *folder, bool clearing, int64_t first, syng
 }
 
 synge_status folder_check_unused(const char *folder, synge_error *error) {
-  return visit(folder, false, 0, error);
+  return visit(folder, false, 0, false, error);
 }
 
-synge_status folder_clear(const char *folder, int64_t first, synge_error *error) {
-  return visit(folder, true, first, error);
+synge_status folder_clear(const char *folder, int64_t first, bool summary, synge_error *error) {
+  return visit(folder, true, first, summary, error);
 }

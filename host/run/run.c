@@ -63,15 +63,26 @@ static void hand_over(const struct run *run, const struct text *summary) {
 }
 
 /* Runs to the end or to a stop. A finished checkpoint comes after its summary, so that whoever
- * finds it has nothing left to do; a stop saves the state first. */
-static synge_status carry_on(struct run *run, bool checkpoint_first, synge_error *error) {
+ * finds it has nothing left to do; a stop saves the state first.
+ *
+ * Nothing is removed before the index has stopped naming it. The snapshots of a replaced run go
+ * once the new one has its checkpoint. Those later than a resumed checkpoint stay until each is
+ * replaced, or until the run has finished without them. */
+static synge_status carry_on(struct run *run, bool fresh, bool checkpoint_first,
+                             synge_error *error) {
   struct text summary = {0};
   announce(run);
   synge_status status = checkpoint_first ? run_checkpoint(run, error) : run_index(run, true, error);
+  THEN(status,
+       ON_RANK_0(run, folder_clear(run->folder, fresh ? 0 : INT64_MAX, true, error), error));
   THEN(status, run_loop(run, error));
   const bool stopped = status == SYNGE_STOPPED;
   if (stopped) {
     status = run_checkpoint(run, error);
+  } else {
+    THEN(status, run_index(run, true, error));
+    THEN(status,
+         ON_RANK_0(run, folder_clear(run->folder, run->record.series.rows, false, error), error));
   }
   THEN(status, run_summarise(run, stopped ? SYNGE_STOPPED : SYNGE_OK, NULL, &summary, error));
   if (!stopped) {
@@ -101,8 +112,7 @@ static synge_status carry_on(struct run *run, bool checkpoint_first, synge_error
 static synge_status claim_folder(struct run *run, bool for_good, synge_error *error) {
   TRY(for_good ? folder_create(run->folder, error) : SYNGE_OK);
   TRY(folder_lock(run, error));
-  TRY(run->options.force ? SYNGE_OK : folder_check_unused(run->folder, error));
-  return for_good ? folder_clear(run->folder, 0, error) : SYNGE_OK;
+  return run->options.force ? SYNGE_OK : folder_check_unused(run->folder, error);
 }
 
 /* The folder is looked at before the set-up, to fail early, and changed only after it, so that bad
@@ -115,7 +125,7 @@ synge_status synge_run(synge_case *setup, const synge_run_options *options, syng
   THEN(status, ON_RANK_0(&run, claim_folder(&run, false, error), error));
   THEN(status, synge_solver_create(setup, &run.solver, error));
   THEN(status, ON_RANK_0(&run, claim_folder(&run, true, error), error));
-  THEN(status, carry_on(&run, true, error));
+  THEN(status, carry_on(&run, true, true, error));
   run_close(&run);
   return status;
 }
@@ -189,8 +199,24 @@ static synge_status repeat_summary(struct run *run, synge_error *error) {
   return status;
 }
 
+/* The folder that was given, or that of the checkpoint that was. */
+static struct path folder_of(const char *given) {
+  const char *slash = strrchr(given, '/');
+  const bool is_checkpoint = strcmp(slash ? slash + 1 : given, "checkpoint.h5") == 0 &&
+                             access(path_in(given, ".").text, F_OK) != 0;
+  struct path folder;
+  plain_format(folder.text, sizeof folder.text, "%.*s",
+               !is_checkpoint ? (int)strlen(given)
+               : slash        ? (int)MAX(slash - given, 1)
+                              : 1,
+               is_checkpoint && !slash ? "." : given);
+  return folder;
+}
+
 synge_status synge_resume(const char *folder, const char *const *overrides, int override_count,
                           const synge_run_options *options, synge_error *error) {
+  const struct path place = folder_of(folder);
+  folder = place.text;
   const struct path path = path_in(folder, "checkpoint.h5");
   struct run run;
   synge_case *setup = NULL;
@@ -216,10 +242,7 @@ synge_status synge_resume(const char *folder, const char *const *overrides, int 
     if (finished) {
       status = synge_solver_advance(run.solver, table_last_time(&run.record.series), error);
     }
-    /* Snapshots past the checkpoint are made again, since the schedule may have changed. */
-    THEN(status,
-         ON_RANK_0(&run, folder_clear(folder, MAX(run.record.series.rows, 1), error), error));
-    THEN(status, carry_on(&run, changed, error));
+    THEN(status, carry_on(&run, false, changed, error));
   }
   run_close(&run);
   synge_case_free(setup);

@@ -37,8 +37,8 @@ void run_note(const struct run *run, const char *format, ...) __attribute__((for
 /* folder.c, for rank 0. Locking a folder that does not exist does nothing. */
 synge_status folder_lock(struct run *run, synge_error *error);
 synge_status folder_check_unused(const char *folder, synge_error *error);
-/* Removes drafts, the summary, and snapshots from `first` on; from 0, all that a run writes. */
-synge_status folder_clear(const char *folder, int64_t first, synge_error *error);
+/* Removes drafts, the snapshots from `first` on, and maybe the summary. */
+synge_status folder_clear(const char *folder, int64_t first, bool summary, synge_error *error);
 
 /* outputs.c */
 synge_status run_log(struct run *run, synge_error *error); /* a row of the history */

@@ -187,7 +187,8 @@ typedef struct {
 SYNGE_API synge_status synge_run(synge_case *setup, const synge_run_options *options,
                                  synge_error *error);
 
-/* Continues from the checkpoint in `folder`. Overrides may not change the mesh or the physics. */
+/* Continues from the checkpoint in `folder`, which may also be that file's own path. Overrides may
+ * not change the mesh or the physics. */
 SYNGE_API synge_status synge_resume(const char *folder, const char *const *overrides,
                                     int override_count, const synge_run_options *options,
                                     synge_error *error);

@@ -1,9 +1,12 @@
 """Whatever happens to a run, what it has written stays whole."""
 
+import errno
+import itertools
 import json
 import random
 import resource
 import shutil
+import signal
 import subprocess
 import time
 from xml.etree import ElementTree
@@ -30,6 +33,46 @@ def assert_all_whole(folder):
     for item in ElementTree.parse(folder / "series.xdmf").iter("DataItem"):
         assert (folder / item.text.split(":")[0]).exists()
     assert all(line.count(",") == 10 for line in (folder / "history.csv").read_text().splitlines())
+
+
+def preloadable(synge, name):
+    library, source = synge.folder / f"{name}.so", ROOT / f"tests/command/{name}.c"
+    subprocess.check_call(
+        ["cc", "-D_GNU_SOURCE", "-shared", "-fPIC", source, "-o", library, "-ldl"]
+    )
+    return library
+
+
+@pytest.mark.parametrize("fault", [{}, {"FAULT_ERRNO": str(errno.ENOSPC)}], ids=["kill", "error"])
+@pytest.mark.parametrize("job", ["resume", "shorten", "force"])
+def test_a_fault_at_every_file_operation_in_turn(synge, job, fault):
+    """The folder holds four snapshots, and a checkpoint from before the second."""
+    case = ["blast-mild", "mesh.cells=20", "output.every=0.1", "output.picture=none"]
+    folder, start = synge.folder / "out", synge.folder / "start"
+    synge("run", *case, "time.end=0.3", "output.dir=out", "run.wall_limit=1e-9", code=3)
+    early = (folder / "checkpoint.h5").read_bytes()
+    synge("resume", "out", "run.wall_limit=none")
+    (folder / "checkpoint.h5").write_bytes(early)
+    folder.rename(start)
+    end = f"time.end={0.3 if job == 'resume' else 0.2}"
+    whole = synge.run(*case[:3], end, out="whole")
+    resume = ["resume", "out", "run.wall_limit=none", end]
+    words = ["run", *case, end, "output.dir=out", "--force"] if job == "force" else resume
+    library = preloadable(synge, "file_faults")
+    for n in itertools.count(1):
+        shutil.rmtree(folder, ignore_errors=True)
+        shutil.copytree(start, folder)
+        done = synge(
+            *words, code=None, env=fault | {"LD_PRELOAD": str(library), "FAULT_AT": str(n)}
+        )
+        assert done.returncode in (0, 1 if fault else -signal.SIGKILL)
+        assert_all_whole(folder)
+        assert job == "force" or len(load(folder)) >= len(whole)
+        synge(*resume)
+        assert_same_run(load(folder), whole)
+        if done.returncode == 0:
+            break
+    assert n > 8
 
 
 def test_kill_at_any_moment(synge):
@@ -66,11 +109,7 @@ def test_a_file_size_limit(synge, limit):
 
 @pytest.mark.parametrize("room", [400000, 900000, 1500000, 3000000])
 def test_a_disk_that_fills_in_mid_write(synge, room):
-    library = synge.folder / "full_disk.so"
-    source = ROOT / "tests/command/full_disk.c"
-    subprocess.check_call(
-        ["cc", "-D_GNU_SOURCE", "-shared", "-fPIC", source, "-o", library, "-ldl"]
-    )
+    library = preloadable(synge, "full_disk")
     whole = synge.run(*CASE, out="whole")
     full = {"LD_PRELOAD": str(library), "ROOM_ON_DISK": str(room)}
     done = synge("run", *CASE, "output.dir=out", code=1, env=full)

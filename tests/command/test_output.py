@@ -147,6 +147,22 @@ def test_paraview_reads_the_series(synge, case, bounds):
     assert rho == list(run[-1].rho.ravel())
 
 
+def test_snapshots_of_different_sizes_are_blocks_of_their_own(synge):
+    """VTK's reader would give a series of plain grids the extent of the first."""
+
+    def steps():
+        return ElementTree.parse(synge.folder / "out/series.xdmf").findall("Domain/Grid/Grid")
+
+    synge.run(*OFFSET)
+    assert [step.get("GridType") for step in steps()] == ["Uniform"] * 2
+    synge("resume", "out", "time.end=0.03", "output.samples=2")
+    assert [step.get("CollectionType") for step in steps()] == ["Spatial"] * 3
+    assert [float(step.find("Time").get("Value")) for step in steps()] == [0, 0.02, 0.03]
+    assert [step.find("Grid/Topology").get("Dimensions") for step in steps()] == ["8 13"] * 2 + [
+        "15 25"
+    ]
+
+
 def test_a_run_starts_from_a_snapshot_or_from_plain_arrays(synge):
     source = synge.run(*OFFSET, out="first")
     case = "[mesh]\ncells = 12 7\nx = 1 4\ny = -3 -1\n[gas]\neos = ip\n[time]\nend = 0\n"
@@ -163,7 +179,6 @@ def test_a_run_starts_from_a_snapshot_or_from_plain_arrays(synge):
         file["rho"][3, 5] = -1
     for change, message in {
         "initial.file=own.h5": "/rho, row 3, column 5: the density must be positive",
-        "mesh.cells=7 12": "/rho has 12 values along x, but the mesh has 7 cells",
         "mesh.x=0 3": "/x_edges has an end at 1",
         "initial.file=case.ini": "case.ini is damaged",
         "initial.file=nowhere.h5": "cannot read nowhere.h5",

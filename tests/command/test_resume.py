@@ -39,7 +39,7 @@ def test_from_every_early_step(synge, scheme):
 def test_extending_the_end(synge):
     whole = synge.run(*SMALL, out="whole")
     synge.run(*SMALL[:2], "time.end=0.02", SMALL[3])
-    synge("resume", "out", "time.end=0.05")
+    synge("resume", "out/checkpoint.h5", "time.end=0.05")
     assert_same_run(load(synge.folder / "out"), whole)
 
 
