@@ -115,7 +115,7 @@ static const char *bare_value(struct reader *reader, const char *start, bool pat
 struct source {
   struct reader *reader;
   const char *line, *next;
-  int number;
+  int number, indentation;
 };
 
 static struct entry line_entry(const struct source *source) {
@@ -154,6 +154,7 @@ static char *next_line(char *buffer, int size, void *stream) {
     return NULL;
   }
   source->line = skip_blanks(source->next);
+  source->indentation = (int)(source->line - source->next);
   source->next = source->line + strcspn(source->line, "\n");
   source->next += *source->next == '\n';
   ++source->number;
@@ -163,8 +164,46 @@ static char *next_line(char *buffer, int size, void *stream) {
   return buffer;
 }
 
+/* Whether the next line goes on with a value: after a backslash;
+ * else if it cannot stand alone, and is indented further or follows an operator or an open
+ * parenthesis. */
+static bool continues(const struct source *source, const struct text *value) {
+  const char *line = skip_blanks(source->next), *text = text_string(value);
+  const char last = value->size ? text[value->size - 1] : '\0';
+  const char *after_name = skip_blanks(line + strcspn(line, " \t=:<>!()?+-*/^&|,\n"));
+  int open = 0, questions = 0;
+  for (; *text; ++text) {
+    open += (*text == '(') - (*text == ')');
+    questions += (*text == '?') - (*text == ':');
+  }
+  const bool assigns = after_name > line && ((*after_name == '=' && after_name[1] != '=') ||
+                                             (*after_name == ':' && questions <= 0));
+  const bool unfinished = open > 0 || (last && strchr("+-*/^,?:&|<>", last));
+  return *source->next &&
+         (last == '\\' || (!ends_value(*line) && *line != '[' && !assigns &&
+                           (unfinished || line - source->next > source->indentation)));
+}
+
+static const char *continued_value(struct source *source, const char *first) {
+  struct arena *arena = &source->reader->setup->arena;
+  struct text value = {0};
+  text_add(&value, "%s", first);
+  while (!value.failed && value.size <= 4 * MAX_EXPRESSION && continues(source, &value)) {
+    value.size -= value.size > 0 && value.data[value.size - 1] == '\\';
+    text_add(&value, "%s%s", value.size ? " " : "",
+             bare_value(source->reader, skip_blanks(source->next), false));
+    source->next += strcspn(source->next, "\n");
+    source->next += *source->next == '\n';
+    ++source->number;
+  }
+  const char *whole = arena_copy(arena, text_string(&value), value.size);
+  arena->failed |= value.failed;
+  text_free(&value);
+  return whole;
+}
+
 static int take_line(void *user, const char *section, const char *key, const char *empty) {
-  const struct source *source = user;
+  struct source *source = user;
   struct reader *reader = source->reader;
   (void)empty;
   struct entry entry = line_entry(source);
@@ -174,6 +213,7 @@ static int take_line(void *user, const char *section, const char *key, const cha
                               *entry.section ? "." : "", entry.key);
   entry.value = bare_value(reader, skip_blanks(source->line + strcspn(source->line, "=:") + 1),
                            listed(entry.key, "dir file"));
+  entry.value = listed(entry.key, "dir file") ? entry.value : continued_value(source, entry.value);
   if (!*entry.value) {
     complain(reader, &entry, "no value is given");
   }

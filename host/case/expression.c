@@ -5,11 +5,37 @@
 #include <pthread.h>
 #include <string.h>
 
-const char *const variable_names[SCOPE_VARIABLES] = {"x", "y", "t", "dx", "dy"};
+#include "case/rewrite.h"
+
+const char *const variable_names[SCOPE_VARIABLES] = {"x", "y", "t", "dx", "dy", "gamma", "rho"};
 
 /* muparser's C interface passes names and messages through buffers shared by the process. */
 static pthread_mutex_t muparser_buffers = PTHREAD_MUTEX_INITIALIZER;
 
+/* With the sign of the divisor, as in Python. */
+static double modulo(double a, double b) { return a - b * floor(a / b); }
+
+static double pick(double condition, double yes, double no) {
+  return isnan(condition) ? NAN : condition != 0 ? yes : no;
+}
+
+/* Uniform in [−1, 1), and a function of its arguments alone: SplitMix64's mixing of each in turn.
+ */
+static double noise(double seed, double i, double j) {
+  const double keys[] = {seed + 0.0, i + 0.0, j + 0.0};
+  uint64_t hash = 0;
+  for (int n = 0; n < COUNT_OF(keys); ++n) {
+    uint64_t bits = 0;
+    memcpy(&bits, &keys[n], sizeof bits);
+    hash += bits + 0x9e3779b97f4a7c15U;
+    hash = (hash ^ hash >> 30) * 0xbf58476d1ce4e5b9U;
+    hash = (hash ^ hash >> 27) * 0x94d049bb133111ebU;
+    hash ^= hash >> 31;
+  }
+  return (double)(hash >> 11) * 0x1p-52 - 1;
+}
+
+/* Of text that has been rewritten. */
 static muParserHandle_t create_parser(struct scope *scope, const char *text) {
   muParserHandle_t parser = mupCreate(muBASETYPE_FLOAT);
   if (!parser) {
@@ -18,8 +44,18 @@ static muParserHandle_t create_parser(struct scope *scope, const char *text) {
   mupDefineConst(parser, "pi", M_PI);
   mupDefineConst(parser, "_pi", M_PI); /* its own has 13 digits */
   mupDefineFun1(parser, "floor", floor, 1);
+  mupDefineFun1(parser, "erf", erf, 1);
+  mupDefineFun2(parser, "pow", pow, 1);
+  mupDefineFun2(parser, "hypot", hypot, 1);
+  mupDefineFun2(parser, "mod", modulo, 1);
+  mupDefineFun3(parser, "if", pick, 1);
+  mupDefineFun3(parser, "_noise", noise, 1);
+  mupDefineVar(parser, "_i", &scope->cell[0]);
+  mupDefineVar(parser, "_j", &scope->cell[1]);
   for (int n = 0; n < SCOPE_VARIABLES; ++n) {
-    mupDefineVar(parser, variable_names[n], &scope->variables[n]);
+    if (!case_defines(scope->setup, variable_names[n])) {
+      mupDefineVar(parser, variable_names[n], &scope->variables[n]);
+    }
   }
   for (int n = 0; n < scope->setup->definition_count; ++n) {
     const struct definition *definition = &scope->setup->definitions[n];
@@ -39,7 +75,8 @@ static muParserHandle_t create_parser(struct scope *scope, const char *text) {
 static void begin_scope(struct scope *scope, const synge_case *setup) {
   *scope = (struct scope){.setup = setup,
                           .variables = {[VARIABLE_DX] = setup->spacing[0],
-                                        [VARIABLE_DY] = setup->spacing[setup->dimensions > 1]}};
+                                        [VARIABLE_DY] = setup->spacing[setup->dimensions > 1],
+                                        [VARIABLE_GAMMA] = setup->gas.expansion + 1}};
 }
 
 synge_status scope_open(struct scope *scope, const synge_case *setup, synge_error *error) {
@@ -65,7 +102,11 @@ void scope_close(struct scope *scope) {
 }
 
 synge_status scope_add(struct scope *scope, const char *text, int *index, synge_error *error) {
-  muParserHandle_t parser = scope->count < SCOPE_FORMULAS ? create_parser(scope, text) : NULL;
+  struct text plain = {0};
+  const bool ready = !rewrite_formula(scope->setup, text, &plain) && !plain.failed;
+  muParserHandle_t parser =
+      ready && scope->count < SCOPE_FORMULAS ? create_parser(scope, text_string(&plain)) : NULL;
+  text_free(&plain);
   if (!parser) {
     return OUT_OF_MEMORY(error);
   }
@@ -78,6 +119,10 @@ void scope_move(struct scope *scope, double x, double y, double t) {
   scope->variables[VARIABLE_X] = x;
   scope->variables[VARIABLE_Y] = y;
   scope->variables[VARIABLE_T] = t;
+  for (int d = 0; d < scope->setup->dimensions; ++d) {
+    scope->cell[d] =
+        floor((scope->variables[d] - scope->setup->lower[d]) / scope->setup->spacing[d]);
+  }
   for (int n = 0; n < scope->setup->definition_count; ++n) {
     if (scope->parsers[n]) {
       scope->defined[n] = scope_value(scope, n);
@@ -97,6 +142,7 @@ static unsigned used_variables(muParserHandle_t parser, const struct scope *scop
     const char *name = NULL;
     double *address = NULL;
     mupGetExprVar(parser, (unsigned)n, &name, &address);
+    used |= address == &scope->cell[0] ? 1U << VARIABLE_X : 0;
     for (int v = 0; v < SCOPE_VARIABLES; ++v) {
       used |= address == &scope->variables[v] ? 1U << v : 0;
     }
@@ -125,6 +171,15 @@ static const char *forbidden(const char *text) {
   return NULL;
 }
 
+/* muparser's message quotes the rest of the formula, and overruns its buffer if that is long. */
+static synge_status parser_failure(muParserHandle_t parser, const char *text, synge_error *error) {
+  if (strlen(text) < 900) {
+    return RAISE(error, SYNGE_BAD_INPUT, "%.200s", mupGetErrorMsg(parser));
+  }
+  const int place = mupGetErrorPos(parser), start = MAX(MIN(place, (int)strlen(text) - 20), 0);
+  return RAISE(error, SYNGE_BAD_INPUT, "there is a mistake near '%.40s'", text + start);
+}
+
 synge_status expression_try(const synge_case *setup, const char *text, unsigned *used,
                             double *value, synge_error *error) {
   if (strlen(text) > MAX_EXPRESSION) {
@@ -137,16 +192,21 @@ synge_status expression_try(const synge_case *setup, const char *text, unsigned 
   }
   struct scope scope;
   begin_scope(&scope, setup);
-  muParserHandle_t parser = create_parser(&scope, text);
+  struct text plain = {0};
+  const char *fault = rewrite_formula(setup, text, &plain);
+  muParserHandle_t parser =
+      fault || plain.failed ? NULL : create_parser(&scope, text_string(&plain));
   if (!parser) {
-    return OUT_OF_MEMORY(error);
+    text_free(&plain);
+    return fault ? RAISE(error, SYNGE_BAD_INPUT, "%s", fault) : OUT_OF_MEMORY(error);
   }
   pthread_mutex_lock(&muparser_buffers);
   *value = mupEval(parser);
   const synge_status status =
-      mupError(parser) ? RAISE(error, SYNGE_BAD_INPUT, "%.200s", mupGetErrorMsg(parser)) : SYNGE_OK;
+      mupError(parser) ? parser_failure(parser, text_string(&plain), error) : SYNGE_OK;
   *used = status == SYNGE_OK ? used_variables(parser, &scope) : 0;
   pthread_mutex_unlock(&muparser_buffers);
   mupRelease(parser);
+  text_free(&plain);
   return status;
 }

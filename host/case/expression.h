@@ -4,7 +4,16 @@
 
 #include "case/case.h"
 
-enum { VARIABLE_X, VARIABLE_Y, VARIABLE_T, VARIABLE_DX, VARIABLE_DY, SCOPE_VARIABLES };
+enum {
+  VARIABLE_X,
+  VARIABLE_Y,
+  VARIABLE_T,
+  VARIABLE_DX,
+  VARIABLE_DY,
+  VARIABLE_GAMMA,
+  VARIABLE_RHO,
+  SCOPE_VARIABLES
+};
 enum {
   IN_SPACE = 1 << VARIABLE_X | 1 << VARIABLE_Y,
   IN_SPACE_TIME = IN_SPACE | 1 << VARIABLE_T,
@@ -17,6 +26,7 @@ enum { SCOPE_FORMULAS = MAX_DEFINES + 2 * STATE_SIZE };
 struct scope {
   const synge_case *setup;
   double variables[SCOPE_VARIABLES];
+  double cell[MAX_DIMENSIONS]; /* that holds the point, for noise() */
   double defined[MAX_DEFINES];
   void *parsers[SCOPE_FORMULAS]; /* the varying definitions first, at their own index */
   int count;

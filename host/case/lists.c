@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "case/reader.h"
+#include "case/rewrite.h"
 
 static bool is_digit(char c) { return c >= '0' && c <= '9'; }
 static bool in_name(char c) { return is_digit(c) || (c >= 'a' && c <= 'z') || c == '_'; }
@@ -49,12 +50,29 @@ static bool spaces_separate(char before, const char *after) {
   return !among(before, "+-*/^<>=&|?:") && !binds;
 }
 
-static const char *item_end(const char *start) {
+/* Whether the spaces at `c` follow a logical word, or come before one that binds. */
+static bool beside_word(const synge_case *setup, const char *start, const char *c,
+                        const char *after) {
+  static const char *const words[] = {"and", "or", "not"};
+  bool beside = false;
+  for (int n = 0; n < COUNT_OF(words); ++n) {
+    const int size = (int)strlen(words[n]);
+    const bool follows = c - start >= size && strncmp(c - size, words[n], size) == 0 &&
+                         (c - start == size || !in_name(c[-size - 1]));
+    const bool precedes = n < 2 && strncmp(after, words[n], size) == 0 && !in_name(after[size]);
+    beside |= (follows || precedes) && !case_defines(setup, words[n]);
+  }
+  return beside;
+}
+
+static const char *item_end(const synge_case *setup, const char *start) {
   int depth = 0;
   const char *c = start;
   while (*c && (depth > 0 || *c != ',')) {
     const char *after = c + strspn(c, " ");
-    if (after > c && depth <= 0 && (!*after || *after == ',' || spaces_separate(c[-1], after))) {
+    if (after > c && depth <= 0 &&
+        (!*after || *after == ',' ||
+         (spaces_separate(c[-1], after) && !beside_word(setup, start, c, after)))) {
       break;
     }
     depth += (*c == '(') - (*c == ')');
@@ -72,7 +90,7 @@ int split_list(struct reader *reader, const struct entry *entry, const char *val
   const char *suspect = NULL; /* a comma between digits */
   bool loose = false, thousands = false;
   for (const char *start = value + strspn(value, " "); *items && *start;) {
-    const char *end = item_end(start), *next = end + strspn(end, " ");
+    const char *end = item_end(reader->setup, start), *next = end + strspn(end, " ");
     if (end == start || (size_t)count == room) {
       complain(reader, entry,
                end == start ? "a value is missing between commas"

@@ -56,6 +56,8 @@ static unsigned space_of(const synge_case *setup) {
   return setup->dimensions == 1 ? 1U << VARIABLE_X : IN_SPACE;
 }
 
+static unsigned density_for(int part) { return part == STATE_P ? 1U << VARIABLE_RHO : 0; }
+
 static void resolve_formulas(struct reader *reader) {
   synge_case *setup = reader->setup;
   const char *const keys[2][STATE_SIZE] = {{"rho", "vx", "vy", "p"}, {"rho", "ux", "uy", "p"}};
@@ -67,7 +69,7 @@ static void resolve_formulas(struct reader *reader) {
       entry = take(reader, keys[0][n]);
     }
     struct definition formula = {.value = {"0", setup->name}};
-    read_formula(reader, entry, space_of(setup) | 1U << VARIABLE_T, &formula);
+    read_formula(reader, entry, space_of(setup) | 1U << VARIABLE_T | density_for(n), &formula);
     setup->formulas[n] = formula.value;
   }
   setup->exact = read_switch(reader, "exact", false);
@@ -129,7 +131,8 @@ static void read_inflow(struct reader *reader, const struct entry *entry, const 
   bool constant = count == STATE_SIZE;
   for (int n = 0; count == STATE_SIZE && n < STATE_SIZE; ++n) {
     struct definition formula;
-    constant &= check_formula(reader, entry, items[n], space_of(reader->setup), &formula) &&
+    constant &= check_formula(reader, entry, items[n], space_of(reader->setup) | density_for(n),
+                              &formula) &&
                 !formula.varies;
     side->state[n] = formula.value;
     state[n] = formula.constant;

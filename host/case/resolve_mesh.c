@@ -15,7 +15,7 @@ void resolve_defines(struct reader *reader) {
   for (int n = 0; n < reader->entry_count; ++n) {
     const struct entry *entry = &reader->entries[n];
     const char *name = entry->key;
-    if (strcmp(entry->section, "define") != 0 || !*entry->value) {
+    if (strcmp(entry->section, "define") != 0 || (!*entry->value && entry->overrides)) {
       continue;
     }
     if (!reader->section) {
@@ -30,7 +30,9 @@ void resolve_defines(struct reader *reader) {
       complain(reader, entry, "[define] may set at most %d names", MAX_DEFINES);
     } else {
       struct definition definition;
-      if (!read_formula(reader, entry, IN_SPACE_TIME | IN_SPACING, &definition)) {
+      if (!*entry->value ||
+          !read_formula(reader, entry, IN_SPACE_TIME | IN_SPACING | 1U << VARIABLE_GAMMA,
+                        &definition)) {
         definition = (struct definition){.constant = 0.5}; /* spares its users further errors */
       }
       definition.name = name;
@@ -131,4 +133,7 @@ void resolve_gas(struct reader *reader) {
   }
   refuse_unused(reader, take(reader, "eos"), "unless gas.eos = ideal");
   reader->setup->gas = gas_create(kind, gamma);
+  if (kind == EOS_IDEAL) {
+    settle(reader, 1U << VARIABLE_GAMMA);
+  }
 }

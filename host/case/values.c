@@ -95,8 +95,10 @@ bool check_formula(struct reader *reader, const struct entry *entry, const char 
   result->varies &= ~reader->settled;
   for (int v = 0; v < SCOPE_VARIABLES; ++v) {
     if (result->varies & ~allowed & (1U << v)) {
-      complain(reader, entry, "'%.60s' depends on %s, which is not allowed here", text,
-               variable_names[v]);
+      complain(reader, entry, "'%.60s' depends on %s, which %s", text, variable_names[v],
+               v == VARIABLE_GAMMA ? "only the ideal gas has, after [gas]"
+               : v == VARIABLE_RHO ? "only the formula for p may"
+                                   : "is not allowed here");
       return false;
     }
   }

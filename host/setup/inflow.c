@@ -147,6 +147,30 @@ synge_status inflow_means(const synge_case *setup, const struct block *block,
   return status;
 }
 
+synge_status inflow_check_coverage(const synge_case *setup, synge_error *error) {
+  synge_status status = SYNGE_OK;
+  for (int side = 0; status == SYNGE_OK && side < MAX_SIDES; ++side) {
+    if (setup->sides[side].kind == SIDE_INFLOW && setup->sides[side].where.text) {
+      const int along = 1 - side / 2;
+      struct inflow inflow;
+      struct inflow_face face = {.kind = SIDE_OUTFLOW};
+      status = inflow_open(&inflow, setup, side, error);
+      for (int64_t n = 0; status == SYNGE_OK && face.kind != SIDE_INFLOW && n < setup->cells[along];
+           ++n) {
+        status = inflow_face(&inflow, n, &face, error);
+      }
+      source_close(&inflow.source);
+      if (status == SYNGE_OK && face.kind != SIDE_INFLOW) {
+        status = RAISE(error, SYNGE_BAD_INPUT,
+                       "%s: the inflow covers no face, as this is 0 at the centre of each; they "
+                       "are %g apart, so widen it or refine the mesh",
+                       setup->sides[side].where.origin, setup->spacing[along]);
+      }
+    }
+  }
+  return status;
+}
+
 synge_status inflow_try(const synge_case *setup, synge_error *error) {
   synge_status status = SYNGE_OK;
   for (int side = 0; status == SYNGE_OK && side < MAX_SIDES; ++side) {

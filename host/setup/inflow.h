@@ -13,6 +13,9 @@ synge_status inflow_means(const synge_case *setup, const struct block *block,
                           const struct problem *problem, int side, double *edge, double *least,
                           synge_error *error);
 
+/* Refuses an inflow that covers no face. */
+synge_status inflow_check_coverage(const synge_case *setup, synge_error *error);
+
 /* Tries a case's inflow on a sample of faces. */
 synge_status inflow_try(const synge_case *setup, synge_error *error);
 

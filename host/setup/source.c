@@ -26,6 +26,7 @@ synge_status source_point(struct source *source, const double at[MAX_DIMENSIONS]
     scope_move(&source->scope, at[0], at[1], 0);
     for (int n = 0; n < STATE_SIZE; ++n) {
       state[n] = scope_value(&source->scope, source->indices[n]);
+      source->scope.variables[VARIABLE_RHO] = state[STATE_RHO];
     }
   } else {
     const int code = setup->callback(at[0], at[1], state, setup->user);

@@ -55,6 +55,7 @@ synge_status synge_solver_create(synge_case *setup, synge_solver **result, synge
   *result = NULL;
   region_begin(&timers, REGION_SETUP);
   synge_status status = solver_open(setup, result, error);
+  THEN(status, inflow_check_coverage(setup, error));
   THEN(status, solver_fill_initial(*result, error));
   THEN(status, solver_settle(*result, STAGE_LIMIT, error));
   region_end(&timers, REGION_SETUP);
@@ -131,5 +132,6 @@ synge_status synge_case_plan(const synge_case *setup, int ranks, synge_plan *pla
   plan->blocks[0] = sketch.block.counts[0];
   plan->blocks[1] = sketch.block.counts[1];
   TRY(initial_try(setup, error));
+  TRY(inflow_check_coverage(setup, error));
   return inflow_try(setup, error);
 }
