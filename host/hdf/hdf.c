@@ -1,6 +1,7 @@
 #include "hdf/hdf.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <hdf5.h>
 #include <pthread.h>
 #include <stdlib.h>
@@ -34,7 +35,7 @@ static int64_t check(struct hdf *hdf, int64_t result) {
 
 static hid_t begin(struct hdf *hdf, const char *path, const struct ranks *ranks,
                    synge_error *error) {
-  *hdf = (struct hdf){.file = -1, .ranks = ranks, .error = error};
+  *hdf = (struct hdf){.file = -1, .folder = -1, .ranks = ranks, .error = error};
   plain_format(hdf->path.text, sizeof hdf->path.text, "%s", path);
   pthread_mutex_lock(&library);
   /* After a failed write, HDF5's exit handler crashes on the file. It errs if it comes too late. */
@@ -52,6 +53,23 @@ static hid_t begin(struct hdf *hdf, const char *path, const struct ranks *ranks,
   return access;
 }
 
+/* MPI-IO takes what comes before a colon for the kind of file system, so such a folder is reached
+ * through a descriptor. */
+static struct path name_for_mpi(struct hdf *hdf, const char *path) {
+  struct path draft = draft_of(path), name = draft;
+  char *slash = strrchr(draft.text, '/');
+  if (hdf->ranks->size > 1 && slash && strchr(draft.text, ':')) {
+    *slash = '\0';
+    hdf->folder = open(draft.text, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (hdf->folder < 0) {
+      THEN(hdf->status,
+           RAISE(hdf->error, SYNGE_FAILED, "cannot write %s: %s", path, strerror(errno)));
+    }
+    plain_format(name.text, sizeof name.text, "/proc/self/fd/%d/%s", hdf->folder, slash + 1);
+  }
+  return name;
+}
+
 synge_status hdf_create(struct hdf *hdf, const char *path, int64_t bytes, const struct ranks *ranks,
                         synge_error *error) {
   const hid_t access = begin(hdf, path, ranks, error);
@@ -60,10 +78,11 @@ synge_status hdf_create(struct hdf *hdf, const char *path, int64_t bytes, const 
   check(hdf, H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
   check(hdf, H5Pset_obj_track_times(creation, false));
   check(hdf, ranks_share_file(ranks, access, hdf->transfer) ? 0 : -1);
+  const struct path name = name_for_mpi(hdf, path);
   THEN(hdf->status, file_check_room(path, bytes + 8192, error));
   hdf->status = ranks_agree(ranks, hdf->status, error);
   if (hdf->status == SYNGE_OK) {
-    hdf->file = check(hdf, H5Fcreate(draft_of(path).text, H5F_ACC_TRUNC, creation, access));
+    hdf->file = check(hdf, H5Fcreate(name.text, H5F_ACC_TRUNC, creation, access));
   }
   check(hdf, H5Pclose(creation));
   check(hdf, H5Pclose(access));
@@ -91,6 +110,9 @@ synge_status hdf_close(struct hdf *hdf) {
   }
   check(hdf, H5Eset_auto2(H5E_DEFAULT, (H5E_auto2_t)hdf->printer, hdf->printer_data));
   pthread_mutex_unlock(&library);
+  if (hdf->folder >= 0) {
+    close(hdf->folder); /* it was only read */
+  }
   if (!hdf->ranks) {
     return hdf->status;
   }
@@ -244,4 +266,46 @@ int hdf_shape(struct hdf *hdf, const char *name, int64_t shape[HDF_RANK]) {
   check(hdf, H5Sclose(space));
   check(hdf, H5Dclose(dataset));
   return rank;
+}
+
+bool hdf_has_attribute(struct hdf *hdf, const char *name) {
+  return check(hdf, H5Aexists(hdf->file, name)) > 0;
+}
+
+bool hdf_member(struct hdf *hdf, int64_t index, char *name, size_t size) {
+  H5G_info_t root = {0};
+  if (check(hdf, H5Gget_info(hdf->file, &root)) < 0 || (hsize_t)index >= root.nlinks) {
+    return false;
+  }
+  name[0] = '\0';
+  check(hdf, H5Lget_name_by_idx(hdf->file, ".", H5_INDEX_NAME, H5_ITER_INC, (hsize_t)index, name,
+                                size, H5P_DEFAULT));
+  const hid_t dataset = H5Dopen2(hdf->file, name, H5P_DEFAULT);
+  if (dataset < 0) {
+    name[0] = '\0';
+  } else {
+    check(hdf, H5Dclose(dataset));
+  }
+  return hdf->status == SYNGE_OK;
+}
+
+void hdf_check_filters(struct hdf *hdf, const char *name) {
+  const hid_t dataset = check(hdf, H5Dopen2(hdf->file, name, H5P_DEFAULT));
+  const hid_t creation = check(hdf, H5Dget_create_plist(dataset));
+  for (int n = 0; n < check(hdf, H5Pget_nfilters(creation)); ++n) {
+    char filter[64] = "";
+    size_t values = 0;
+    const H5Z_filter_t id =
+        (H5Z_filter_t)check(hdf, H5Pget_filter2(creation, (unsigned)n, NULL, &values, NULL,
+                                                sizeof filter, filter, NULL));
+    if (H5Zfilter_avail(id) <= 0) {
+      THEN(hdf->status, RAISE(hdf->error, SYNGE_BAD_INPUT,
+                              "%s: /%s is compressed with the filter '%s' (number %d), which this "
+                              "HDF5 lacks; write it "
+                              "with gzip or without compression, or set HDF5_PLUGIN_PATH",
+                              hdf->path.text, name, filter, (int)id));
+    }
+  }
+  check(hdf, H5Pclose(creation));
+  check(hdf, H5Dclose(dataset));
 }

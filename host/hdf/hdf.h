@@ -7,12 +7,13 @@
 #include "base/files.h"
 #include "parallel/ranks.h"
 
-enum { HDF_RANK = 3 };
+enum { HDF_RANK = 5 };
 
 struct hdf {
   int64_t file, transfer;
   const struct ranks *ranks; /* null when reading */
   struct path path;
+  int folder; /* a file descriptor, or −1 */
   synge_status status;
   synge_error *error;
   void (*printer)(void); /* the caller's own error printer, which is off meanwhile */
@@ -47,6 +48,14 @@ void hdf_put_text(struct hdf *hdf, const char *name, const char *value);
 double hdf_get_number(struct hdf *hdf, const char *name);
 int64_t hdf_get_integer(struct hdf *hdf, const char *name);
 void hdf_get_text(struct hdf *hdf, const char *name, struct text *value);
+
+bool hdf_has_attribute(struct hdf *hdf, const char *name);
+
+/* The name of the root's member number `index`; false past the last. Groups get an empty one. */
+bool hdf_member(struct hdf *hdf, int64_t index, char *name, size_t size);
+
+/* Fails if this HDF5 lacks a filter that the dataset was compressed with. */
+void hdf_check_filters(struct hdf *hdf, const char *name);
 
 /* Datasets of doubles. hdf_shape gives the rank, or −1 if there is no such dataset. */
 void hdf_define(struct hdf *hdf, const char *name, int rank, const int64_t *shape);

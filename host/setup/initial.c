@@ -36,14 +36,7 @@ static synge_status open_data(struct initial *data, const synge_case *setup, syn
                        setup->initial == INITIAL_FORMULA ? setup->formulas : NULL, error);
   }
   if (setup->initial == INITIAL_FILE) {
-    TRY(data_file_open(&data->file, setup, error));
-    const int samples = data->file.samples[0];
-    double edges[MAX_RULE + 1];
-    for (int n = 0; n <= samples; ++n) {
-      edges[n] = (2.0 * n - samples) / samples;
-    }
-    data->rules[0] = data->rules[setup->dimensions - 1] = rule_of_pieces(samples, edges);
-    return SYNGE_OK;
+    return data_file_open(&data->file, setup, error);
   }
   for (int n = 0; n < 4; ++n) {
     gas_point(&setup->gas, setup->states[n / 2][n % 2], setup->four_velocity,
@@ -101,7 +94,7 @@ static int cut_cell(struct initial *data, int d, int64_t cell) {
 
 static synge_status gather_cell(struct initial *data, int64_t i, int64_t j, synge_error *error) {
   const synge_case *setup = data->setup;
-  const bool jumps = !data->pointwise && setup->initial != INITIAL_FILE;
+  const bool jumps = !data->pointwise;
   const int east = jumps ? cut_cell(data, 0, i) : 0, north = jumps ? cut_cell(data, 1, j) : 0;
   const int columns = data->rules[0].count, rows = data->rules[1].count;
   data->least = INFINITY;
@@ -111,16 +104,59 @@ static synge_status gather_cell(struct initial *data, int64_t i, int64_t j, syng
     struct point point;
     if (jumps) {
       point = data->quadrants[north + b][east + a];
-    } else if (data->pointwise) {
+    } else {
       const double at[] = {case_coordinate(setup, 0, i, data->gauss.points[a]),
                            case_coordinate(setup, 1, j, rows > 1 ? data->gauss.points[b] : 0)};
       TRY(source_point(&data->source, at, &point, error));
-    } else {
-      TRY(data_file_point(&data->file, i * columns + a, j * rows + b, &point, error));
     }
     memcpy(data->values.u[b][a], point.u, sizeof point.u);
     data->least = fmin(data->least, point.entropy);
     data->most = fmax(data->most, point.entropy);
+  }
+  return SYNGE_OK;
+}
+
+/* Adds the modes of the file's pieces within a cell, at most MAX_RULE along each direction. */
+static synge_status add_pieces(struct initial *data, const int64_t cell[MAX_DIMENSIONS],
+                               const struct region *pieces, double *coefficients,
+                               synge_error *error) {
+  const synge_case *setup = data->setup;
+  for (int d = 0; d < MAX_DIMENSIONS; ++d) {
+    const int count = (int)(pieces->end[d] - pieces->first[d]);
+    double edges[MAX_RULE + 1] = {0};
+    for (int n = 0; n <= count; ++n) {
+      edges[n] =
+          fmin(fmax(2 * (data->file.edges[d][pieces->first[d] + n] - (double)cell[d]) - 1, -1), 1);
+    }
+    data->rules[d] = rule_of_pieces(count, edges);
+  }
+  for (int n = 0; n < region_cells(pieces); ++n) {
+    const int a = n % data->rules[0].count, b = n / data->rules[0].count;
+    struct point point;
+    TRY(data_file_point(&data->file, pieces->first[0] + a, pieces->first[1] + b, &point, error));
+    memcpy(data->values.u[b][a], point.u, sizeof point.u);
+    data->least = fmin(data->least, point.entropy);
+  }
+  double part[VARIABLES * MODES_OF(MAX_DIMENSIONS, MAX_DEGREE)];
+  project_cell(setup->dimensions, setup->scheme.degree, data->rules, &data->values, part);
+  for (int n = 0; n < coefficient_count(setup); ++n) {
+    coefficients[n] += part[n];
+  }
+  return SYNGE_OK;
+}
+
+/* The conserved variables are projected, so a file on another mesh keeps its totals. */
+static synge_status remap_cell(struct initial *data, int64_t i, int64_t j, double *coefficients,
+                               synge_error *error) {
+  const struct region cell = {{i, j}, {i + 1, j + 1}}, all = data_file_overlap(&data->file, &cell);
+  memset(coefficients, 0, sizeof *coefficients * (size_t)coefficient_count(data->setup));
+  data->least = INFINITY;
+  for (int64_t b = all.first[1]; b < all.end[1]; b += MAX_RULE) {
+    for (int64_t a = all.first[0]; a < all.end[0]; a += MAX_RULE) {
+      const struct region pieces = {{a, b},
+                                    {MIN(a + MAX_RULE, all.end[0]), MIN(b + MAX_RULE, all.end[1])}};
+      TRY(add_pieces(data, cell.first, &pieces, coefficients, error));
+    }
   }
   return SYNGE_OK;
 }
@@ -137,9 +173,13 @@ synge_status initial_project(struct initial *data, const struct region *region,
   for (int64_t j = region->first[1]; j < region->end[1]; ++j) {
     for (int64_t i = region->first[0]; i < region->end[0];
          ++i, coefficients += coefficient_count(setup)) {
-      TRY(gather_cell(data, first[0] + i, first[1] + j, error));
-      project_cell(setup->dimensions, setup->scheme.degree, data->rules, &data->values,
-                   coefficients);
+      if (setup->initial == INITIAL_FILE) {
+        TRY(remap_cell(data, first[0] + i, first[1] + j, coefficients, error));
+      } else {
+        TRY(gather_cell(data, first[0] + i, first[1] + j, error));
+        project_cell(setup->dimensions, setup->scheme.degree, data->rules, &data->values,
+                     coefficients);
+      }
       *least = fmin(*least, data->least);
       if (data->hopes) {
         const double spread = data->most - data->least;

@@ -1,7 +1,5 @@
 #include "setup/projection.h"
 
-#include <stdbool.h>
-
 #include "scheme/legendre.h"
 
 struct rule rule_of_gauss(int count) {
@@ -21,7 +19,7 @@ static double antiderivative(int i, double x) {
 }
 
 struct rule rule_of_pieces(int count, const double *edges) {
-  struct rule rule = {.count = count};
+  struct rule rule = {.count = count, .partial = edges[0] != -1 || edges[count] != 1};
   for (int i = 0; i <= MAX_DEGREE; ++i) {
     for (int q = 0; q < count; ++q) {
       rule.weights[i][q] = 0.5 * (antiderivative(i, edges[q + 1]) - antiderivative(i, edges[q]));
@@ -31,7 +29,7 @@ struct rule rule_of_pieces(int count, const double *edges) {
 }
 
 static double project_line(const struct rule *rule, int i, const double *f) {
-  bool constant = true;
+  bool constant = !rule->partial;
   double sum = 0;
   for (int q = 0, mirror = rule->count - 1; q <= mirror; ++q, --mirror) {
     constant &= f[q] == f[0] && f[mirror] == f[0];
@@ -61,10 +59,11 @@ void project_cell(int dimensions, int degree, const struct rule rules[MAX_DIMENS
     int degrees[MAX_DIMENSIONS];
     mode_degrees(dimensions, m, degrees);
     for (int v = 0; v < VARIABLES; ++v) {
-      coefficients[v * modes + m] = rules[0].count * rules[1].count == 1
-                                        ? (m == 0 ? values->u[0][0][v] : 0)
-                                        : 0.5 * (project_twice(rules, values, v, degrees, 0) +
-                                                 project_twice(rules, values, v, degrees, 1));
+      coefficients[v * modes + m] =
+          rules[0].count * rules[1].count == 1 && !rules[0].partial && !rules[1].partial
+              ? (m == 0 ? values->u[0][0][v] : 0)
+              : 0.5 * (project_twice(rules, values, v, degrees, 0) +
+                       project_twice(rules, values, v, degrees, 1));
     }
   }
 }

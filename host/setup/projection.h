@@ -3,6 +3,8 @@
 #ifndef SYNGE_PROJECTION_H
 #define SYNGE_PROJECTION_H
 
+#include <stdbool.h>
+
 #include "layout.h"
 
 enum { MAX_RULE = 8 };
@@ -10,11 +12,12 @@ enum { MAX_RULE = 8 };
 /* Along one direction, coefficient i is Σ weights[i][q]·f[q]. */
 struct rule {
   int count;
+  bool partial; /* it covers only a part of the cell */
   double weights[MAX_DEGREE + 1][MAX_RULE];
 };
 
 struct rule rule_of_gauss(int count);
-/* For a function that is constant between the count + 1 edges, which run from −1 to 1. */
+/* For a function that is constant between the count + 1 edges in [−1, 1], and 0 beyond them. */
 struct rule rule_of_pieces(int count, const double *edges);
 
 struct cell_values {

@@ -92,6 +92,18 @@ def test_a_checkpoint_resumes_on_any_number_of_ranks(synge):
     assert state_of(synge.folder / "out") == state_of(whole.folder)
 
 
+@pytest.mark.parametrize("layer", ["ompio", "^ompio"])
+def test_a_colon_in_the_folder_is_no_file_system(synge, layer):
+    launcher = [*mpirun(2), "--mca", "io", layer]
+    run = synge.run(*CASES["line"], out="t:0.5/run", launcher=launcher)
+    assert_same_fields(run[-1], synge.run(*CASES["line"])[-1])
+
+
+def test_noise_is_the_same_on_any_ranks(synge):
+    case = ["vortex", "mesh.cells=9 8", "initial.rho=2 + noise(5)", "time.end=0"]
+    assert_same_fields(synge.run(*case, launcher=mpirun(4))[0], synge.run(*case, out="one")[0])
+
+
 def test_device_buffers_go_straight_to_a_cuda_aware_mpi(synge):
     if synge.backend != "standin":
         pytest.skip("only the stand-in's memory can pass for that")
