@@ -175,7 +175,8 @@ bool ranks_take_device_memory(void) {
   if (told) {
     return strcmp(told, "1") == 0;
   }
-#if defined(MPIX_CUDA_AWARE_SUPPORT) && MPIX_CUDA_AWARE_SUPPORT
+  /* Before version 5, Open MPI tells how it was compiled, not what its transport can do. */
+#if defined(MPIX_CUDA_AWARE_SUPPORT) && MPIX_CUDA_AWARE_SUPPORT && OMPI_MAJOR_VERSION >= 5
   return MPIX_Query_cuda_support() == 1;
 #else
   return false;

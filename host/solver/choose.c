@@ -3,36 +3,15 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "base/files.h"
+#include "base/memory.h"
+#include "base/text.h"
 #include "solver/solver.h"
-
-/* The limits of this process's control group and its parents, which a batch scheduler sets. */
-static double group_memory(void) {
-  double least = 1e300;
-  struct text groups = {0};
-  const char *line = file_read("/proc/self/cgroup", 1 << 16, &groups, NULL) == SYNGE_OK
-                         ? strstr(text_string(&groups), "0::/")
-                         : NULL;
-  struct path folder;
-  plain_format(folder.text, sizeof folder.text, "/sys/fs/cgroup%.*s",
-               line ? (int)strcspn(line + 3, "\n") : 0, line ? line + 3 : "");
-  text_free(&groups);
-  for (; strlen(folder.text) >= strlen("/sys/fs/cgroup"); *strrchr(folder.text, '/') = '\0') {
-    struct text limit = {0};
-    if (file_read(path_in(folder.text, "memory.max").text, 64, &limit, NULL) == SYNGE_OK) {
-      const double bytes = plain_strtod(text_string(&limit), NULL); /* 0 for "max" */
-      least = bytes > 0 ? MIN(least, bytes) : least;
-    }
-    text_free(&limit);
-  }
-  return least;
-}
 
 static synge_status check_memory(synge_solver *solver, const struct backend *backend,
                                  synge_error *error) {
   TRY(storage_lay_out(solver, backend->tile, NULL, error));
   const double installed = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE),
-               allowed = group_memory();
+               allowed = group_memory("");
   const double host = (double)(solver->host_bytes + (backend->remote ? 0 : solver->bytes)) *
                       solver->ranks.node_size;
   const bool gpu_short = backend->remote && solver->bytes > backend->free_bytes;

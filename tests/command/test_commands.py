@@ -99,6 +99,15 @@ def test_bench_reports_rates_kernels_and_shares(synge):
     assert len(report["sweep"]) == 9 and report["machine"]["processor"]
 
 
+@pytest.mark.parametrize("manager", [{}, {"PMIX_RANK": "0"}, {"PMI_SIZE": "4", "PMI_RANK": "0"}])
+def test_a_shell_within_a_slurm_step_is_no_parallel_launch(synge, manager):
+    step = {"SLURM_STEP_NUM_TASKS": "4", "SLURM_PROCID": "0"}
+    assert synge.json("check", "vortex", env=step)["ranks"] == 1
+    _, terminal = pty.openpty()
+    shell = step | manager | {"SLURM_PTY_PORT": "1"}
+    assert synge.json("check", "vortex", env=shell, stdin=terminal)["ranks"] == 1
+
+
 def test_selftest_passes(synge):
     assert synge.json("selftest")["status"] == "passed"
 

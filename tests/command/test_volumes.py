@@ -37,7 +37,10 @@ def test_contacts_and_slip_lines_on_faces_stay(synge, gas):
     states = ["initial.left=20 0 -0.9 1", "initial.right=0.1 0 0.5 1", f"gas.eos={gas}"]
     run = synge.run("blast-mild", *states, "mesh.cells=20 3", "time.end=50", steps(synge))
     for name in ("rho", "vx", "vy", "p"):
-        np.testing.assert_allclose(run[-1].field(name), run[0].field(name), rtol=1e-12, atol=1e-13)
+        start = run[0].field(name)
+        np.testing.assert_allclose(
+            run[-1].field(name), start, rtol=0, atol=1e-13 * max(start.max(), 1)
+        )
 
 
 @pytest.mark.parametrize("n", range(10))

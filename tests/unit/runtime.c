@@ -86,8 +86,9 @@ static void solvers_on_two_devices_interleave(void **state) {
 }
 
 /* Steps a block whose cells lie `shift` cells into arrays that are otherwise never touched. */
-static double *step_far_into_memory(const char *backend, int64_t shift) {
-  synge_solver *solver = create_on(backend, "[scheme]\nstepper = rk3\nentropy = new2\n" PROBLEM);
+static double *step_far_into_memory(const char *backend, const char *text, int64_t shift) {
+  synge_solver *solver = create_on(backend, text);
+  const int size = coefficient_count(solver->setup);
   struct problem *problem = &solver->problem;
   double *modes = read_modes(solver);
   const int64_t count = problem->grid.count += shift;
@@ -95,15 +96,23 @@ static double *step_far_into_memory(const char *backend, int64_t shift) {
   const struct {
     double **array;
     int64_t planes;
-  } arrays[] = {{&solver->main.modes, 40},          {&solver->main.pressure, 32},
-                {&solver->main.summary, 2},         {&solver->main.limited, 1},
-                {&solver->side.modes, 40},          {&solver->side.pressure, 32},
-                {&solver->side.summary, 2},         {&solver->side.limited, 1},
-                {&solver->estimate[LEVELS], 1},     {&problem->flux, 36},
+  } arrays[] = {{&solver->main.modes, size},
+                {&solver->main.pressure, 32},
+                {&solver->main.summary, problem->summaries},
+                {&solver->main.limited, 1},
+                {&solver->side.modes, size},
+                {&solver->side.pressure, 32},
+                {&solver->side.summary, problem->summaries},
+                {&solver->side.limited, 1},
+                {&solver->estimate[LEVELS], 1},
+                {&problem->flux, size == VARIABLES ? SUMS : 36},
+                {&solver->saved, size},
+                {&solver->spare, size},
                 {&problem->scratch, SCRATCH_PLANES}};
   for (int n = 0; n < COUNT_OF(arrays); ++n) {
     void *memory = NULL;
-    if (solver->backend->call->allocate(solver->backend, sizeof(double) * count * arrays[n].planes,
+    if (*arrays[n].array &&
+        solver->backend->call->allocate(solver->backend, sizeof(double) * count * arrays[n].planes,
                                         false, &memory, &last_error) != SYNGE_OK) {
       skip(); /* this system does not overcommit */
     }
@@ -116,20 +125,25 @@ static double *step_far_into_memory(const char *backend, int64_t shift) {
   assert_ok(solver_sample(solver, NULL, 1, 0, 4, &last_error));
   modes = read_modes(solver);
   for (size_t cell = 0; cell < (size_t)35 * 4; ++cell) {
-    modes[cell * 40 + 39] += solver->host_samples[cell];
+    modes[cell * size + size - 1] += solver->host_samples[cell];
   }
   synge_solver_free(solver);
   return modes;
 }
 
-static void offsets_hold_beyond_2_to_the_32_coefficients(void **state) {
+static void offsets_hold_beyond_2_to_the_31_cells(void **state) {
   (void)state;
-  setenv("STANDIN_MEMORY", "1e12", 1);
-  for (int cuda = 0; cuda < 2; ++cuda) {
-    double *near = step_far_into_memory(cuda ? "cuda" : "cpu", 0),
-           *far = step_far_into_memory(cuda ? "cuda" : "cpu", (int64_t)1 << 27);
-    assert_memory_equal(near, far, sizeof(double) * 35 * 4 * 40);
-    assert_true(near[17 * 40 + 1] != 0);
+  static const char *const texts[] = {"[scheme]\nstepper = rk3\nentropy = new2\n" PROBLEM,
+                                      "[scheme]\nstepper = ssp43\n" PROBLEM,
+                                      "[scheme]\nmethod = fv\n" PROBLEM};
+  setenv("STANDIN_MEMORY", "1e14", 1);
+  for (int n = 0; n < 2 * COUNT_OF(texts); ++n) {
+    const char *backend = n % 2 ? "cuda" : "cpu";
+    const int size = n / 2 == 2 ? VARIABLES : 40;
+    double *near = step_far_into_memory(backend, texts[n / 2], 0),
+           *far = step_far_into_memory(backend, texts[n / 2], (int64_t)1 << 31);
+    assert_memory_equal(near, far, sizeof(double) * 35 * 4 * size);
+    assert_true(near[17 * size + 1] != 0);
     free(near);
     free(far);
   }
@@ -141,7 +155,7 @@ int main(int argc, char **argv) {
       cmocka_unit_test(every_failing_call_is_reported_and_leaks_nothing),
       cmocka_unit_test(auto_never_picks_the_stand_in),
       cmocka_unit_test(solvers_on_two_devices_interleave),
-      cmocka_unit_test(offsets_hold_beyond_2_to_the_32_coefficients)};
+      cmocka_unit_test(offsets_hold_beyond_2_to_the_31_cells)};
   if (argc > 1) {
     cmocka_set_skip_filter(argv[1]);
   }
