@@ -2,13 +2,13 @@ cmake_minimum_required(VERSION 3.21)
 project(
   Synge
   VERSION 0.1.0
-  DESCRIPTION "Special-relativistic hydrodynamics with entropy-preserving DG"
+  DESCRIPTION "Special-relativistic hydrodynamics with entropy-preserving DG and finite volumes"
   LANGUAGES C CXX)
 
-set(SYNGE_CUDA AUTO CACHE STRING "Build the CUDA back end: ON, OFF or AUTO")
+set(SYNGE_CUDA AUTO CACHE STRING "Build the CUDA back end: ON, OFF, AUTO, or GPU if there is one")
 set(SYNGE_MPI AUTO CACHE STRING "Build with MPI and parallel HDF5: ON, OFF or AUTO")
-set(SYNGE_CUDA_ARCHITECTURES "" CACHE STRING "Such as 80;90. Empty: all from 75 to 120 that nvcc knows")
-set(SYNGE_ISAS "avx512;avx2;baseline;scalar;counting" CACHE STRING "The CPU kernels to build")
+set(SYNGE_CUDA_ARCHITECTURES "" CACHE STRING "Such as 80;90, or native. Empty: all from 70 to 120 that nvcc knows")
+set(SYNGE_ISAS "avx512;avx2;baseline;scalar;counting" CACHE STRING "The CPU kernels to build, or native")
 set(SYNGE_SANITIZE "" CACHE STRING "Such as address,undefined or thread")
 option(SYNGE_WERROR "Treat warnings as errors" OFF)
 option(SYNGE_TESTS "Build the tests, if cmocka is found" ${PROJECT_IS_TOP_LEVEL})

@@ -7,7 +7,7 @@ PYTHON ?= /usr/bin/python3
 SETUP ?= yes
 CUDA ?= AUTO
 MPI ?= AUTO
-# Such as 80 or "80 90". A new build folder gets all that nvcc knows, and keeps its last choice.
+# Such as 80 or "80 90". By default `build` takes all that nvcc knows, and the others this machine's.
 CUDA_ARCHITECTURES ?=
 CMAKE_FLAGS ?=
 # SIZE=full runs the paper's examples at the paper's size.
@@ -16,12 +16,24 @@ SIZE ?= reduced
 install_packages = $(if $(filter no,$(SETUP)),,tools/install-packages $(1))
 cmake_build = +cmake --build $(BUILD) -j $(JOBS) --target $(1) -- --no-print-directory
 
-.PHONY: run build test paper bench lint package setup configure clean
+all_isas = avx512;avx2;baseline;scalar;counting
+# The arguments are the instruction sets, the GPU architectures, and whether to build CUDA.
+configure = cmake -S . -B $(BUILD) --log-level=NOTICE -DSYNGE_CUDA=$(3) -DSYNGE_MPI=$(MPI) \
+  -DSYNGE_PYTHON=$(PYTHON) --no-warn-unused-cli -DSYNGE_ISAS="$(1)" \
+  -DSYNGE_CUDA_ARCHITECTURES="$(or $(CUDA_ARCHITECTURES),$(2))" $(CMAKE_FLAGS)
 
-run: build
+.PHONY: run native build test paper bench lint package setup configure clean
+
+run: native
 	$(BUILD)/synge run quadrants output.dir=out/first-run --force
 
-build: configure
+# Only what this machine runs.
+native: setup
+	$(call configure,native,native,$(patsubst AUTO,GPU,$(CUDA)))
+	$(call cmake_build,synge_program)
+
+build: setup
+	$(call configure,$(all_isas),,$(CUDA))
 	$(call cmake_build,synge_program)
 
 test:
@@ -51,9 +63,7 @@ setup:
 	$(call install_packages,build $(if $(filter OFF,$(MPI)),,mpi))
 
 configure: setup
-	cmake -S . -B $(BUILD) --log-level=NOTICE -DSYNGE_CUDA=$(CUDA) -DSYNGE_MPI=$(MPI) \
-	  -DSYNGE_PYTHON=$(PYTHON) --no-warn-unused-cli $(CMAKE_FLAGS) \
-	  $(if $(CUDA_ARCHITECTURES),-DSYNGE_CUDA_ARCHITECTURES="$(CUDA_ARCHITECTURES)")
+	$(call configure,$(all_isas),native,$(CUDA))
 
 clean:
 	rm -rf $(BUILD)

@@ -23,6 +23,24 @@ list(FILTER cpu_sources EXCLUDE REGEX "loops\\.c$")
 add_library(synge_cpu OBJECT kernels/backend.c kernels/lanes/tally.c ${cpu_sources})
 target_link_libraries(synge_cpu PUBLIC synge_options OpenMP::OpenMP_C)
 
+# "native" is the best that this processor runs, by the test of cpu/dispatch.c.
+if(SYNGE_ISAS STREQUAL "native")
+  include(CheckCSourceRuns)
+  set(SYNGE_ISAS baseline)
+  set(needs 1)
+  foreach(step "avx2;avx2;fma;bmi2" "avx512;avx512f;avx512dq;avx512vl;avx512bw")
+    list(POP_FRONT step isa)
+    foreach(feature IN LISTS step)
+      string(APPEND needs " && __builtin_cpu_supports(\"${feature}\")")
+    endforeach()
+    unset(runs_${isa} CACHE) # a cluster's nodes share their folders
+    check_c_source_runs("int main(void) { return !(${needs}); }" runs_${isa})
+    if(runs_${isa})
+      set(SYNGE_ISAS ${isa})
+    endif()
+  endforeach()
+endif()
+
 function(synge_instruction_set isa lanes extension)
   if(isa IN_LIST SYNGE_ISAS)
     synge_shapes(files ${isa} ${extension} cpu/METHOD_loops.c "#define ISA ${isa}\n#define LANES ${lanes}\n")
@@ -54,10 +72,16 @@ endif()
 
 set(architectures ${SYNGE_CUDA_ARCHITECTURES})
 string(REGEX REPLACE "[ ,]+" ";" architectures "${architectures}")
-if(NOT architectures)
+if(architectures STREQUAL "native")
+  set(architectures ${local_gpus})
+  if(NOT architectures)
+    set(architectures 80)
+  endif()
+elseif(NOT architectures)
   execute_process(COMMAND ${CMAKE_CUDA_COMPILER} --list-gpu-arch OUTPUT_VARIABLE known
                   COMMAND_ERROR_IS_FATAL ANY)
-  foreach(architecture 75 80 86 89 90 100 120)
+  # CUDA 12 still serves the V100, sm_70.
+  foreach(architecture 70 75 80 86 89 90 100 120)
     if(known MATCHES "compute_${architecture}(\n|$)")
       list(APPEND architectures ${architecture})
     endif()
@@ -74,9 +98,11 @@ synge_shapes(cuda_shapes cuda cu cuda/METHOD_launches.cu "")
 add_library(synge_cuda OBJECT ${cuda_shapes} ${cuda_sources})
 set_target_properties(synge_cuda PROPERTIES CUDA_STANDARD 17 CUDA_RUNTIME_LIBRARY Static
                                             CUDA_ARCHITECTURES OFF)
+target_include_directories(synge_cuda SYSTEM PRIVATE ${cublas_header})
 target_link_libraries(synge_cuda PUBLIC synge_options CUDA::cudart_static)
 # Diagnostic 128 is for unreachable loops, which every shape but the largest has by design.
-target_compile_options(synge_cuda PRIVATE -diag-suppress=128 --gpu-architecture=compute_${oldest}
+target_compile_options(synge_cuda PRIVATE -diag-suppress=128 -Wno-deprecated-gpu-targets
+                       --gpu-architecture=compute_${oldest}
                        --gpu-code=sm_${codes},compute_${oldest} --fmad=false -lineinfo
                        -Xfatbin=-compress-all -Xcompiler=-Wall,-fvisibility=hidden)
 if(SYNGE_WERROR)
@@ -85,4 +111,4 @@ endif()
 set_source_files_properties(
   kernels/cuda/probe.cu kernels/cuda/blas.cu
   PROPERTIES COMPILE_DEFINITIONS
-             "SYNGE_CUDA_ARCHITECTURES=\"sm_${architecture_names} compute_${oldest}\";SYNGE_CUBLAS_FOLDER=\"${CUDAToolkit_LIBRARY_DIR}\"")
+             "SYNGE_CUDA_ARCHITECTURES=\"sm_${architecture_names} compute_${oldest}\";SYNGE_CUBLAS_FOLDER=\"${cublas_folder}\"")

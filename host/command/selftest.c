@@ -154,15 +154,15 @@ synge_status command_selftest(struct call *call) {
   json_open(&call->json, "backends", '[');
   text_add(&call->plain, "reference: cpu, %s; tolerance %g\n", machine.isa, TOLERANCE);
   TRY(compare_devices(call, machine.devices, &failures));
-  if (strcmp(machine.isa, "avx512") == 0) {
-    TRY(compare(call, "cpu, avx2", (const char *const[]){"run.backend=cpu", "run.isa=avx2"}, false,
-                &failures));
-  }
-  if (has_avx2) {
-    TRY(compare(call, "cpu, scalar", (const char *const[]){"run.backend=cpu", "run.isa=scalar"},
-                false, &failures));
-    TRY(compare(call, "cpu, baseline", (const char *const[]){"run.backend=cpu", "run.isa=baseline"},
-                true, &failures));
+  static const char *const others[] = {"avx2", "scalar", "baseline"};
+  for (int n = 0; has_avx2 && n < COUNT_OF(others); ++n) {
+    char name[32], choice[32];
+    plain_format(name, sizeof name, "cpu, %s", others[n]);
+    plain_format(choice, sizeof choice, "run.isa=%s", others[n]);
+    if (strstr(machine.isas, others[n]) && strcmp(machine.isa, others[n]) != 0) {
+      TRY(compare(call, name, (const char *const[]){"run.backend=cpu", choice},
+                  strcmp(others[n], "baseline") == 0, &failures));
+    }
   }
   json_close(&call->json, ']');
   json_string(&call->json, "status", failures ? "failed" : "passed");

@@ -64,8 +64,9 @@ synge_status cpu_configure(struct backend *self, const struct backend_options *o
   const struct cpu_loops *loops = cpu_find_loops(isa, options->dimensions, options->shape);
   if (!loops) {
     return RAISE(error, SYNGE_BAD_INPUT,
-                 "this processor or build cannot run run.isa = %s; its best is %s", isa_names[isa],
-                 isa_names[cpu_best_isa()]);
+                 "this processor or build cannot run run.isa = %s; its best is %s, and `make "
+                 "build` builds them all",
+                 isa_names[isa], isa_names[cpu_best_isa()]);
   }
   struct cpu_backend *cpu = (struct cpu_backend *)self;
   cpu->loops = loops;

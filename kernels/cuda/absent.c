@@ -3,8 +3,8 @@
 
 static synge_status not_built(synge_error *error) {
   return RAISE(error, SYNGE_FAILED,
-               "this build has no CUDA back end; install the CUDA toolkit and run `make clean "
-               "build`, or set run.backend = cpu");
+               "this build has no CUDA back end; install the CUDA toolkit and run `make build`, or "
+               "set run.backend = cpu");
 }
 
 synge_status cuda_open(const struct backend_options *options, struct backend **result,
