@@ -148,8 +148,8 @@ INLINE void front_factors(real decay[DIMENSIONS][SENSORS], real factors[DIMENSIO
                                 : i == 2 ? 4
                                          : 250,
                    oblique = i == 1   ? 0.17
-                             : i == 2 ? 0.8
-                                      : 16;
+                             : i == 2 ? 3
+                                      : 60;
       const real weight = scaled(aligned, along_mesh - oblique, splat(oblique));
       factors[d][i] = 1.0 / fused(decay[d][SENSOR_ROUGHNESS], weight,
                                   scaled(shock,

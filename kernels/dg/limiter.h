@@ -66,12 +66,25 @@ INLINE real lifting_scale(real mean, real least, real target) {
   return choose(below(target, mean), scale, splat(0));
 }
 
+/* The scale at which E² − m² − D², a quadratic, has fallen by `room` on the way from the mean to a
+ * node. The secant of q stops far earlier at the foot of a shock, and so smears it. */
+INLINE real cone_scale(const real mean[VARIABLES], const real node[VARIABLES], real room) {
+  real change[VARIABLES];
+  UNROLL for (int v = 0; v < VARIABLES; ++v) { change[v] = node[v] - mean[v]; }
+  const real push = change[MOMENTUM] * mean[MOMENTUM] + change[MOMENTUM + 1] * mean[MOMENTUM + 1];
+  const real slope = fused(-change[MASS], mean[MASS], fused(change[ENERGY], mean[ENERGY], -push));
+  const real reach =
+      root(greater(fused(slope, slope, -(thermal_invariant(change) * room)), splat(0))) - slope;
+  return choose(positive(room), choose(below(room, reach), room / reach, splat(1)), splat(0));
+}
+
 /* Steps 1 and 2 in one. Scaling all variables alike keeps E − D, and so gas at rest. Returns the
  * lanes that needed it. */
 OUTLINE mask limit_jointly(const struct problem *problem, struct workspace *work) {
-  real mean[VARIABLES], least_D = splat(INFINITY), least_q = least_D, soundness = splat(1);
+  real mean[VARIABLES], least_D = splat(INFINITY), scale = splat(1), soundness = splat(1);
   fetch_mean(mean, work);
   const real target_D = LIMITER_MARGIN * mean[MASS], target_q = LIMITER_MARGIN * mean[ENERGY];
+  const real room = fused(-4.0 * target_q, mean[ENERGY], thermal_invariant(mean));
   FOR_SETS(set, problem) {
     evaluate_set(problem, work, set);
     FOR_TEAM(n, set_checked(problem, set)) {
@@ -81,12 +94,11 @@ OUTLINE mask limit_jointly(const struct problem *problem, struct workspace *work
       if (any_lane(negate(sound))) {
         soundness = choose(sound, soundness, splat(0));
         least_D = choose(sound, least_D, lesser(u[MASS], least_D));
-        least_q = choose(sound, least_q, lesser(thermal_energy(u), least_q));
+        scale = choose(sound, scale, lesser(cone_scale(mean, u, room), scale));
       }
     }
   }
-  const real scale = lesser(lifting_scale(mean[MASS], least_D, target_D),
-                            lifting_scale(thermal_energy(mean), least_q, target_q));
+  scale = lesser(lifting_scale(mean[MASS], least_D, target_D), scale);
   const mask unsound = below(team_least(work->votes, soundness), splat(1));
   scale_modes(work, VARIABLES, choose(unsound, team_least(work->votes, scale), splat(1)));
   return unsound;
