@@ -59,7 +59,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 endif()
 synge_instruction_set(baseline 2 c)
 synge_instruction_set(scalar 1 c ${fma_flags})
-synge_instruction_set(counting 1 cpp -DSYNGE_COUNTING -Og -fno-exceptions)
+synge_instruction_set(counting 1 cpp -DSYNGE_COUNTING -O1 -Wno-maybe-uninitialized -fno-exceptions)
 
 file(GLOB cuda_sources CONFIGURE_DEPENDS kernels/cuda/*.cu)
 list(FILTER cuda_sources EXCLUDE REGEX "launches\\.cu$")

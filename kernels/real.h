@@ -16,6 +16,9 @@
 #ifdef __CUDACC__
 #define INLINE static __device__ __forceinline__
 #define OUTLINE INLINE
+#elif defined(SYNGE_COUNTING) /* its speed does not matter, and it builds sooner so */
+#define INLINE static __attribute__((unused))
+#define OUTLINE INLINE
 #else
 #define INLINE static inline __attribute__((always_inline, unused))
 #define OUTLINE static __attribute__((noinline, unused))
@@ -24,9 +27,19 @@
 #if defined(__CUDACC__) || defined(__clang__)
 #define UNROLL _Pragma("unroll")
 #define NO_UNROLL _Pragma("unroll 1")
+#elif defined(SYNGE_COUNTING)
+#define UNROLL
+#define NO_UNROLL
 #else
 #define UNROLL _Pragma("GCC unroll 20")
 #define NO_UNROLL _Pragma("GCC unroll 1")
+#endif
+
+/* For rare work, where only a GPU needs constant indices, to keep arrays in registers. */
+#ifdef __CUDACC__
+#define UNROLL_ON_GPU UNROLL
+#else
+#define UNROLL_ON_GPU NO_UNROLL
 #endif
 
 #if LANES > 1

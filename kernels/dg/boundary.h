@@ -57,7 +57,7 @@ INLINE void recover_trace(int kind, const struct gas *gas, const real mean[VARIA
   const mask valid = admissible(mean);
   struct anchor anchor;
   recovery_anchors(kind, gas, 1, &r, &valid, &anchor);
-  UNROLL for (int n = 0; n < FACE_NODES; ++n) {
+  UNROLL_ON_GPU for (int n = 0; n < FACE_NODES; ++n) {
     real u[VARIABLES];
     UNROLL for (int v = 0; v < VARIABLES; ++v) { u[v] = trace->u[v][n]; }
     trace->p[n] = recover_near(kind, gas, &anchor, u);
@@ -71,7 +71,7 @@ INLINE void recover_trace_quickly(const struct gas *gas, const real mean[VARIABL
   real tangent[TANGENT_TERMS];
   recover_as(EOS_IDEAL, gas, 1, mean, &state);
   pressure_tangent(gas, mean, state.thermal.p, state.theta, tangent);
-  UNROLL for (int n = 0; n < FACE_NODES; ++n) {
+  UNROLL_ON_GPU for (int n = 0; n < FACE_NODES; ++n) {
     real u[VARIABLES];
     UNROLL for (int v = 0; v < VARIABLES; ++v) { u[v] = trace->u[v][n]; }
     trace->p[n] = quick_pressure(gas, tangent, u);
@@ -195,8 +195,8 @@ INLINE void side_means(const struct problem *problem, const struct state *state,
 
 /* Stores a side's shock sensor, and blends its stored flux. Only a periodic side or a halo has
  * cells beyond it that must be kept in the set. */
-INLINE void finish_side(const struct problem *problem, const struct stage *stage,
-                        const struct rim *rim, int side, int d, mask given, mask wall) {
+OUTLINE void finish_side(const struct problem *problem, const struct stage *stage,
+                         const struct rim *rim, int side, int d, mask given, mask wall) {
   const bool continues = side_continues(problem, side);
   const integer at = TILED(face_owner(rim, side), FLUX_PLANES);
   struct neighbour inside, outside;
@@ -224,8 +224,8 @@ INLINE void finish_side(const struct problem *problem, const struct stage *stage
 }
 
 /* Stores the flux through a side in direction d where the cell kernel looks for it. */
-INLINE void store_side_flux(const struct problem *problem, const struct trace *low,
-                            const struct trace *high, const struct rim *rim, int side, int d) {
+OUTLINE void store_side_flux(const struct problem *problem, const struct trace *low,
+                             const struct trace *high, const struct rim *rim, int side, int d) {
   const integer owner = face_owner(rim, side);
   real flux[VARIABLES][MAX_DEGREE + 1];
   face_flux(low, high, d, is_blended(problem), flux);
@@ -276,7 +276,7 @@ INLINE void boundary_kernel(const struct problem *problem, const struct stage *s
   } else {
     open_trace(problem, state, &rim, side, given, &outside);
   }
-  UNROLL for (int s = 0; s < SIDES; ++s) {
+  UNROLL_ON_GPU for (int s = 0; s < SIDES; ++s) {
     if (s == side) { /* a constant side keeps the traces in a GPU's registers */
       gather_trace(state, rim.cell, s, &inside);
       reflect_trace(&inside, s / 2, wall, &outside);
@@ -293,7 +293,7 @@ INLINE void side_means_kernel(const struct problem *problem, const struct stage 
     const struct rim rim = rim_at(&problem->grid, side, first);
     mask given, wall;
     face_kinds(problem, &rim, side, &given, &wall);
-    UNROLL for (int d = 0; d < DIMENSIONS; ++d) {
+    UNROLL_ON_GPU for (int d = 0; d < DIMENSIONS; ++d) {
       if (d == side / 2) {
         finish_side(problem, stage, &rim, side, d, given, wall);
       }

@@ -111,10 +111,11 @@ def test_files_of_format_1_still_open(synge):
     np.testing.assert_allclose(load(folder)[-1].rho, expected.rho, rtol=1e-9)
 
 
-def test_a_format_1_checkpoint_goes_on_with_the_scheme_that_wrote_it(synge):
-    """Release 0.1.0 wrote both files, with its defaults: at step 6, and resumed to step 40."""
-    folder = shutil.copytree(ROOT / "tests/data/format-1-defaults", synge.folder / "old")
-    expected = load(folder / "step-40.h5")[0]
-    synge("resume", "old", "time.max_steps=20")
-    synge("resume", "old", "time.max_steps=40")
+@pytest.mark.parametrize("name", ["format-1-defaults", "format-2-dg", "format-2-fv"])
+def test_a_checkpoint_goes_on_with_the_scheme_that_wrote_it(synge, name):
+    """The release that wrote each checkpoint also resumed it, and wrote later.h5."""
+    folder = shutil.copytree(ROOT / "tests/data" / name, synge.folder / "old")
+    expected = load(folder / "later.h5")[0]
+    synge("resume", "old", f"time.max_steps={expected.step - 1}")
+    synge("resume", "old", f"time.max_steps={expected.step}")
     np.testing.assert_allclose(load(folder)[-1].rho, expected.rho, rtol=1e-9)
