@@ -244,6 +244,14 @@ static synge_status sweep_point(const struct bench *bench, const synge_plan *pla
   if (strncmp(change, "scheme.degree=", 14) == 0 || strncmp(change, "scheme.entropy=", 15) == 0) {
     set_override(&overrides, "scheme.method=dg");
   }
+  static const char *const of_dg[] = {"scheme.degree=",  "scheme.entropy=",    "scheme.damping=",
+                                      "scheme.filter=",  "scheme.positivity=", "scheme.top_weight=",
+                                      "scheme.stepper=", "scheme.cfl=",        "time.dt="};
+  for (int n = 0; strcmp(change, "scheme.method=fv") == 0 && strcmp(plan->method, "dg") == 0 &&
+                  n < COUNT_OF(of_dg);
+       ++n) {
+    set_override(&overrides, of_dg[n]);
+  }
   tell(call, "%s", change);
   json_open(&call->json, NULL, '{');
   json_string(&call->json, "change", change);

@@ -10,8 +10,9 @@ enum {
   HEIGHT = 11,
   FIELD_COUNT = SYNGE_ENTROPY + 1,
   TOTALS = 4,
-  DG_CASES = 48,
-  CASES = 64,
+  PAPER_CASES = 48,
+  DG_CASES = 64,
+  CASES = 80,
   STAGES = 6
 };
 #define TOLERANCE 1e-12
@@ -20,10 +21,8 @@ static bool is_smooth(int n) { return n / 8 % 2 == 0; }
 
 static void write_case(struct text *text, int n) {
   static const char *const gases[] = {"ideal", "rc", "ip", "tm", "synge"};
-  static const char *const bounds[] = {"new2", "none",  "means", "global",
-                                       "li",   "means", "cjk",   "new1"};
-  static const char *const steppers[] = {"rk3",   "multistep", "ssp93", "multistep",
-                                         "ssp43", "multistep", "ssp104"};
+  static const char *const bounds[] = {"new2", "none", "global", "li", "cjk", "new1"};
+  static const char *const steppers[] = {"ssp104", "ssp93", "ssp43"};
   static const char *const sides[] = {"all = periodic", "all = outflow", "all = reflect",
                                       "west = inflow 1.5 0.4 0.1 1.2\neast = reflect",
                                       "all = inflow 1 0.2 -0.1 1"};
@@ -32,11 +31,13 @@ static void write_case(struct text *text, int n) {
            HEIGHT);
   text_add(text, "[gas]\neos = %s\n[time]\nend = 1\n[boundary]\n%s\n[scheme]\naudit = %s\n",
            gases[n % 5], sides[(n + n / 5) % 5], n % 11 ? "no" : "yes");
-  if (n < DG_CASES) {
-    text_add(text, "degree = %d\nentropy = %s\nstepper = %s\n", n % 4,
-             bounds[(n + n / 8) % COUNT_OF(bounds)], steppers[n % COUNT_OF(steppers)]);
+  if (n < PAPER_CASES) {
+    text_add(text, "degree = %d\nentropy = %s\nstepper = %s\nfilter = faces\n", n % 4,
+             bounds[(n + n / 8) % 6], n % 7 < 2 ? "rk3" : "multistep");
+  } else if (n < DG_CASES) {
+    text_add(text, "degree = %d\nstepper = %s\n", n % 4, steppers[n % 3]);
   } else {
-    text_add(text, "method = fv\nstepper = %s\n", steppers[n % 4 * 2]);
+    text_add(text, "method = fv\nstepper = %s\n", steppers[n % 3]);
   }
   text_add(text, "[define]\ns = %s\n[initial]\ntype = formula\n", plane ? "x + 2.5*y" : "x");
   text_add(text, is_smooth(n) ? "rho = 1 + 0.3*sin(2*pi*s)\nvx = 0.3*cos(2*pi*x)\nvy = "

@@ -86,7 +86,7 @@ INLINE real slow_shock(struct bulk low, struct bulk high) {
 
 /* The same for a shock at any angle, which slow_shock takes for slower than it is. */
 INLINE real slow_front(const struct facing *low, const struct facing *high) {
-  const double threshold = 0.025, saturation = 0.03, slow = 0.45, fast = 0.72, at_any_speed = 0.015;
+  const double threshold = 0.02, saturation = 0.015, slow = 0.38, fast = 0.72, at_any_speed = 0.015;
   const real jump = magnitude(low->p - high->p), size = low->p + high->p, dv = low->v - high->v;
   const mask shock = both(below(threshold * size, jump), positive(dv));
   if (!any_lane(shock)) {
@@ -154,7 +154,7 @@ INLINE void front_factors(real decay[DIMENSIONS][SENSORS], real factors[DIMENSIO
       factors[d][i] = 1.0 / fused(decay[d][SENSOR_ROUGHNESS], weight,
                                   scaled(shock,
                                          i == 1   ? 1.3
-                                         : i == 2 ? 9
+                                         : i == 2 ? 20
                                                   : 1000,
                                          splat(1)));
     }

@@ -94,7 +94,11 @@ OUTLINE mask limit_jointly(const struct problem *problem, struct workspace *work
       if (any_lane(negate(sound))) {
         soundness = choose(sound, soundness, splat(0));
         least_D = choose(sound, least_D, lesser(u[MASS], least_D));
-        scale = choose(sound, scale, lesser(cone_scale(mean, u, room), scale));
+        /* A node right at its margin has no digits of S left, which a bound at nodes would need. */
+        const real own = problem->bound < BOUND_GLOBAL
+                             ? cone_scale(mean, u, room)
+                             : lifting_scale(thermal_energy(mean), thermal_energy(u), target_q);
+        scale = choose(sound, scale, lesser(own, scale));
       }
     }
   }

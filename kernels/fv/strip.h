@@ -42,7 +42,7 @@ enum {
 
 /* What columns share: shared memory on the GPU. */
 struct strip {
-  double front[OVERHANG + 1][LANES == 1 ? 1 : 8];
+  double front[CPU_TILE]; /* for those idle lanes, and keeps the rows aligned */
   double primitives[RING][PRIMITIVES][COLUMNS];
   double told[TOLD_PLANES][COLUMNS + OVERHANG];
 };

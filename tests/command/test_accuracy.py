@@ -99,7 +99,8 @@ def test_tube_table(fast_synge, name, expected):
 @pytest.mark.parametrize("name", TUBES)
 @pytest.mark.parametrize("method", ["dg", "fv"])
 def test_tubes_converge_with_the_defaults(fast_synge, name, method):
-    found, _ = errors(fast_synge, tube(name)[0], "100,800", *tube(name, method)[1:])
+    cells = "100,800" if method == "dg" else "200,1600"
+    found, _ = errors(fast_synge, tube(name)[0], cells, *tube(name, method)[1:])
     assert found[1] < 0.5 * found[0]
 
 

@@ -85,6 +85,12 @@ def test_bench_times_developed_flow(synge):
     assert work["issued"] > work["instructions"] + 10 * (work["divisions"] + work["roots"])
 
 
+def test_bench_sweeps_the_methods_whatever_dg_was_given(synge):
+    short = ["mesh.cells=16 16", "--steps", 1, "--warmup", 3, "--repeats", 1]
+    sweep = synge.json("bench", *short, "scheme.degree=1", "--sweep", "method")["sweep"]
+    assert [(point["method"], point["degree"]) for point in sweep] == [("dg", 1), ("fv", 0)]
+
+
 def test_bench_reports_rates_kernels_and_shares(synge):
     report = synge.json(
         "bench", "mesh.cells=24 24", "--steps", 3, "--warmup", 3, "--sweep", "eos,degree"

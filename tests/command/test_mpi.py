@@ -56,7 +56,9 @@ CASES = {
 
 
 def mpirun(ranks):
-    return ["mpirun", *OPTIONS.split(), "-np", str(ranks)]
+    # Looking for devices would take a quarter of each launch.
+    quick = ["env", "HWLOC_COMPONENTS=-opencl,-gl,-pci,-linuxio,-x86"]
+    return [*quick, "mpirun", *OPTIONS.split(), "-np", str(ranks)]
 
 
 @pytest.fixture(autouse=True)
@@ -68,7 +70,8 @@ def needs_mpi(synge):
 @pytest.mark.parametrize("name", CASES)
 def test_any_number_of_ranks_writes_the_same_files(synge, name):
     def run(ranks):
-        synge("run", *CASES[name], "output.dir=out", "--force", launcher=mpirun(ranks))
+        launcher = mpirun(ranks) if ranks > 1 else ()
+        synge("run", *CASES[name], "output.dir=out", "--force", launcher=launcher)
         found = load(synge.folder / "out")
         assert found.summary["ranks"] == ranks
         picture = found.paths[-1].with_suffix(".png").read_bytes()

@@ -22,7 +22,7 @@ def formulas(synge, cells, rho, vx="0", vy="0", p="1"):
 @pytest.mark.parametrize("bound", BOUNDS)
 @pytest.mark.parametrize(
     "stepper, relax",
-    [("multistep", 0), ("rk3", "auto"), ("ssp43", 0), ("ssp93", "auto"), ("ssp104", 0)],
+    [("multistep", 0), ("rk3", "auto"), ("ssp43", 0), ("ssp93", 0), ("ssp104", 0)],
 )
 def test_shocks_conserve_and_keep_the_bound(synge, bound, stepper, relax):
     run = synge.run(

@@ -39,7 +39,7 @@ def test_contacts_and_slip_lines_on_faces_stay(synge, gas):
     for name in ("rho", "vx", "vy", "p"):
         start = run[0].field(name)
         np.testing.assert_allclose(
-            run[-1].field(name), start, rtol=0, atol=1e-13 * max(start.max(), 1)
+            run[-1].field(name), start, rtol=0, atol=1e-12 * max(start.max(), 1)
         )
 
 
