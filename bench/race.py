@@ -1,7 +1,7 @@
 """Error against time for Synge and Athena++, each on one core and from the same cell means."""
 
 import statistics
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -24,7 +24,7 @@ class Problem:
 
     case: Callable[[int], Sequence[str]]
     truth: Callable[[int], Array]
-    cells: dict[str, tuple[int, ...]]  # for each of Synge's methods, and for "peer"
+    cells: Mapping[str, Sequence[int]]  # for each of Synge's methods, and for "peer"
     targets: dict[str, float] = field(default_factory=dict)
     boundary: str = "outflow"
     error: float | None = None  # to compare at; None: the least that both codes reached

@@ -32,6 +32,7 @@ def shock(race: Race, store: Path, problem: Stripes | Cylinder) -> Problem:
         path.write_text(problem.case(cells), encoding="utf-8")
         return [str(path)]
 
+    cells: dict[str, tuple[int, ...]]
     cells = {"dg": (48, 64, 96), "fv": (96, 128, 192), "peer": (96, 144, 224)}
     if isinstance(problem, Stripes):
         cells = {"dg": (96, 144, 192, 256), "fv": (144, 256, 384), "peer": (144, 256, 384)}

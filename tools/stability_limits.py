@@ -76,12 +76,13 @@ def table(stepper: str, degree: int) -> NDArray[np.float64]:
 def worst_interpolation(stepper: str, degree: int) -> float:
     """The interpolated limit over the true one, at its largest in the middle of four entries."""
     rates = 1 / table(stepper, degree)
-    return max(
+    ratios = (
         4
         / rates[a : a + 2, b : b + 2].sum()
         / limit(stepper, spectrum(degree, WEIGHTS[a : a + 2].mean(), SHAPES[b : b + 2].mean()))
         for a, b in np.ndindex(len(WEIGHTS) - 1, len(SHAPES) - 1)
     )
+    return float(max(ratios))
 
 
 WAVES = np.linspace(-np.pi, np.pi, 25)

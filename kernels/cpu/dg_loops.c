@@ -5,6 +5,7 @@
 #include "cpu/spin.h"
 #include "dg/audit.h"
 #include "dg/boundary.h"
+#include "dg/side_means.h"
 
 static void boundary(const struct problem *problem, const struct stage *stage, int side,
                      int64_t first, int64_t end) {

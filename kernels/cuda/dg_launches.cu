@@ -3,6 +3,7 @@
 
 #include "dg/audit.h"
 #include "dg/boundary.h"
+#include "dg/side_means.h"
 
 extern __shared__ double shared_memory[];
 

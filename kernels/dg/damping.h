@@ -129,17 +129,17 @@ INLINE void face_factors(real decay[DIMENSIONS][SENSORS], real factors[DIMENSION
  * ripple along it can grow. It gets strong damping, some of it across. An oblique one needs little.
  */
 INLINE void front_factors(real decay[DIMENSIONS][SENSORS], real factors[DIMENSIONS][POINTS]) {
-  real aligned = splat(1);
-  if (DIMENSIONS > 1) {
-    const real x = decay[0][SENSOR_ROUGHNESS], y = decay[DIMENSIONS - 1][SENSOR_ROUGHNESS];
-    const real contrast = choose(equal(x, y), splat(0), (x - y) / (x + y));
-    /* Flat near 1, or the filter would itself feed a ripple along the front. */
-    aligned = clamp_unit(scaled(magnitude(contrast), 4, splat(-2.6)));
-  }
+  const real x = decay[0][SENSOR_ROUGHNESS], y = decay[DIMENSIONS - 1][SENSOR_ROUGHNESS];
+  /* Flat near 1, or the filter would itself feed a ripple along the front. */
+  const real aligned =
+      DIMENSIONS == 1
+          ? splat(1)
+          : clamp_unit(scaled(magnitude(choose(equal(x, y), splat(0), (x - y) / (x + y))), 4,
+                              splat(-2.6)));
   UNROLL for (int d = 0; d < DIMENSIONS; ++d) {
-    const real *other = decay[DIMENSIONS - 1 - d];
     real shock = decay[d][SENSOR_SHOCK] * scaled(aligned, 0.7, splat(0.3));
     if (DIMENSIONS > 1) {
+      const real *other = decay[DIMENSIONS - 1 - d];
       shock =
           fused(aligned, scaled(other[SENSOR_SHOCK], 1.5, 0.3 * other[SENSOR_ROUGHNESS]), shock);
     }

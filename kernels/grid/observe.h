@@ -2,8 +2,8 @@
 #ifndef SYNGE_GRID_OBSERVE_H
 #define SYNGE_GRID_OBSERVE_H
 
-#include "physics/recovery.h"
 #include "grid/team.h"
+#include "physics/recovery.h"
 
 INLINE void load_mean(const struct grid *grid, const double *modes, int64_t cell,
                       real mean[VARIABLES]) {

@@ -3,8 +3,8 @@
 #define SYNGE_PHYSICS_EOS_H
 
 #include "layout.h"
-#include "real.h"
 #include "physics/synge_gas.h"
+#include "real.h"
 
 struct enthalpy {
   real heat;  /* (h − 1)/θ, free of cancellation in cold gas */
