@@ -6,7 +6,6 @@ a measurement of a GPU. It exits 1 if the budget is broken.
 """
 
 import json
-import os
 import re
 import shlex
 import subprocess
@@ -14,6 +13,7 @@ import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 from race import DEFAULTS
@@ -61,6 +61,7 @@ SCHEMES = {
 
 @dataclass(frozen=True)
 class Kernel:
+    architecture: int
     name: str
     registers: int
     local_bytes: int
@@ -69,37 +70,40 @@ class Kernel:
     shared_bytes: int
     least_occupancy: float
 
-    def blocks(self, architecture: int) -> int:
+    def blocks(self) -> int:
         warps = -(-self.threads // 32)
         # Registers go to warps in units of 256, from four partitions of 16,384.
         by_registers = 4 * (16384 // (-(-self.registers // 8) * 256)) // warps
-        shared, most_warps, most_blocks = MULTIPROCESSORS[architecture]
-        needed = self.shared_bytes + (RESERVED_PER_BLOCK if architecture >= 80 else 0)
+        shared, most_warps, most_blocks = MULTIPROCESSORS[self.architecture]
+        needed = self.shared_bytes + (RESERVED_PER_BLOCK if self.architecture >= 80 else 0)
         return min(by_registers, 1024 * shared // max(needed, 1), most_warps // warps, most_blocks)
 
-    def occupancy(self, architecture: int) -> float:
-        return self.blocks(architecture) * -(-self.threads // 32) / MULTIPROCESSORS[architecture][1]
+    def occupancy(self) -> float:
+        return self.blocks() * -(-self.threads // 32) / MULTIPROCESSORS[self.architecture][1]
 
 
-def compile_kernels(build: Path, architecture: int, shape: str) -> list[Kernel]:
+def compile_kernels(build: Path, shape: str) -> list[Kernel]:
+    """As the portable build does: from the oldest architecture's PTX."""
     entries = json.loads((build / "compile_commands.json").read_text())
     entry = next((e for e in entries if e["file"].endswith(f"cuda_2d_{shape}.cu")), None)
     if entry is None:
         sys.exit(f"{build} was configured without CUDA")
-    words = [w for w in shlex.split(entry["command"]) if not w.startswith("--gpu-code")]
+    words = [w for w in shlex.split(entry["command"]) if not w.startswith("--gpu-")]
     with tempfile.TemporaryDirectory() as folder:
         words[words.index("-o") + 1] = f"{folder}/kernels.o"
-        words += [f"--gpu-code=sm_{architecture}", "-Xptxas=-v", "--keep", f"--keep-dir={folder}"]
+        codes = ",".join(f"sm_{architecture}" for architecture in MULTIPROCESSORS)
+        words += [f"--gpu-architecture=compute_{min(MULTIPROCESSORS)}", f"--gpu-code={codes}"]
+        words += ["-Xptxas=-v", "--keep", f"--keep-dir={folder}"]
         words.append("-DSYNGE_BUDGET")
         log = subprocess.run(
             words, cwd=entry["directory"], capture_output=True, text=True, check=True
         ).stderr
         ptx = next(Path(folder).glob("*.ptx")).read_text()
     kernels = []
-    for name, least in STEPPING_KERNELS[shape].items():
+    for architecture, (name, least) in product(MULTIPROCESSORS, STEPPING_KERNELS[shape].items()):
         usage = re.search(
-            rf"properties for \S*synge_{name}\S*\s+(\d+) bytes stack frame, (\d+) bytes spill"
-            r".*?Used (\d+) registers",
+            rf"synge_{name}\S*' for 'sm_{architecture}'.*?(\d+) bytes stack frame, "
+            r"(\d+) bytes spill.*?Used (\d+) registers",
             log,
             re.DOTALL,
         )
@@ -109,32 +113,22 @@ def compile_kernels(build: Path, architecture: int, shape: str) -> list[Kernel]:
             sys.exit(f"nvcc did not report on synge_{name}:\n{log}")
         local, spilled, registers = map(int, usage.groups())
         workspace = int(shared[1]) if name == [*STEPPING_KERNELS[shape]][-1] else 0
-        kernels.append(Kernel(name, registers, local, spilled, int(threads[1]), workspace, least))
+        kernels.append(
+            Kernel(architecture, name, registers, local, spilled, int(threads[1]), workspace, least)
+        )
     return kernels
 
 
 def kernel_budget(build: Path) -> bool:
-    builds = [(a, shape) for a in MULTIPROCESSORS for shape in STEPPING_KERNELS]
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        compiled = list(pool.map(lambda one: compile_kernels(build, *one), builds))
+    with ThreadPoolExecutor() as pool:
+        compiled = list(pool.map(lambda shape: compile_kernels(build, shape), STEPPING_KERNELS))
     rows, met = [], True
-    for (architecture, _), kernels in zip(builds, compiled, strict=True):
-        for k in kernels:
-            share = k.occupancy(architecture)
-            good = k.local_bytes == k.spilled_bytes == 0 and share >= k.least_occupancy
-            good &= k.shared_bytes <= 32 * 1024
-            met &= good
-            sizes = [k.threads, k.registers, k.shared_bytes, k.spilled_bytes, k.local_bytes]
-            rows.append(
-                [
-                    f"sm_{architecture}",
-                    k.name,
-                    *sizes,
-                    k.blocks(architecture),
-                    f"{share:.0%}",
-                    verdict(good),
-                ]
-            )
+    for k in (k for kernels in compiled for k in kernels):
+        good = k.local_bytes == k.spilled_bytes == 0 and k.occupancy() >= k.least_occupancy
+        good &= k.shared_bytes <= 32 * 1024
+        met &= good
+        sizes = [k.threads, k.registers, k.shared_bytes, k.spilled_bytes, k.local_bytes, k.blocks()]
+        rows.append([f"sm_{k.architecture}", k.name, *sizes, f"{k.occupancy():.0%}", verdict(good)])
     header = ["", "kernel", "threads", "registers", "shared B", "spilled B", "local B", "blocks"]
     print_table([*header, "occupancy", ""], rows)
     return met

@@ -39,8 +39,7 @@ static double project_line(const struct rule *rule, int i, const double *f) {
 }
 
 /* Along direction d first. */
-static double project_twice(const struct rule rules[MAX_DIMENSIONS],
-                            const struct cell_values *values, int v,
+static double project_twice(const struct rule *rules, const struct cell_values *values, int v,
                             const int degrees[MAX_DIMENSIONS], int d) {
   double line[MAX_RULE] = {0}, across[MAX_RULE] = {0};
   for (int b = 0; b < rules[1 - d].count; ++b) {
@@ -52,7 +51,7 @@ static double project_twice(const struct rule rules[MAX_DIMENSIONS],
   return project_line(&rules[1 - d], degrees[1 - d], across);
 }
 
-void project_cell(int dimensions, int degree, const struct rule rules[MAX_DIMENSIONS],
+void project_cell(int dimensions, int degree, const struct rule *rules,
                   const struct cell_values *values, double *coefficients) {
   const int modes = MODES_OF(dimensions, degree);
   for (int m = 0; m < modes; ++m) {

@@ -24,7 +24,7 @@ struct cell_values {
   double u[MAX_RULE][MAX_RULE][VARIABLES]; /* [y][x] */
 };
 
-void project_cell(int dimensions, int degree, const struct rule rules[MAX_DIMENSIONS],
+void project_cell(int dimensions, int degree, const struct rule *rules,
                   const struct cell_values *values, double *coefficients);
 
 #endif

@@ -84,13 +84,13 @@ __global__ void __launch_bounds__(FACE_THREADS, FACE_BLOCKS)
     return;
   }
   const place at = place_in(area);
+  if (threadIdx.y == 0 && at.i < area.end[0] && bound_is_local(setup.bound)) {
+    bound_kernel(&setup, &step, at.i, at.j);
+  }
   if (threadIdx.y == 0) {
     face_kernel(&setup, &step, 0, at.i, at.j);
   } else {
     face_kernel(&setup, &step, DIMENSIONS - 1, at.i, at.j);
-  }
-  if (threadIdx.y == 0 && at.i < area.end[0] && bound_is_local(setup.bound)) {
-    bound_kernel(&setup, &step, at.i, at.j);
   }
 }
 
