@@ -125,17 +125,20 @@ INLINE void face_factors(real decay[DIMENSIONS][SENSORS], real factors[DIMENSION
   }
 }
 
+/* From 0 to 1, as a cell's roughness comes to lie along one direction. It is flat near 1, or the
+ * filter would itself feed a ripple along the front. */
+INLINE real alignment(real x, real y) {
+  return clamp_unit(
+      scaled(magnitude(choose(equal(x, y), splat(0), (x - y) / (x + y))), 4, splat(-2.6)));
+}
+
 /* A front that follows the mesh crosses a whole row of cells in step, so its ripples add up, and a
  * ripple along it can grow. It gets strong damping, some of it across. An oblique one needs little.
  */
 INLINE void front_factors(real decay[DIMENSIONS][SENSORS], real factors[DIMENSIONS][POINTS]) {
-  const real x = decay[0][SENSOR_ROUGHNESS], y = decay[DIMENSIONS - 1][SENSOR_ROUGHNESS];
-  /* Flat near 1, or the filter would itself feed a ripple along the front. */
-  const real aligned =
-      DIMENSIONS == 1
-          ? splat(1)
-          : clamp_unit(scaled(magnitude(choose(equal(x, y), splat(0), (x - y) / (x + y))), 4,
-                              splat(-2.6)));
+  const real aligned = DIMENSIONS == 1 ? splat(1)
+                                       : alignment(decay[0][SENSOR_ROUGHNESS],
+                                                   decay[DIMENSIONS - 1][SENSOR_ROUGHNESS]);
   UNROLL for (int d = 0; d < DIMENSIONS; ++d) {
     real shock = decay[d][SENSOR_SHOCK] * scaled(aligned, 0.7, splat(0.3));
     if (DIMENSIONS > 1) {
