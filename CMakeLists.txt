@@ -28,7 +28,7 @@ include(cmake/Dependencies.cmake)
 add_library(synge_options INTERFACE)
 target_include_directories(synge_options INTERFACE include host kernels)
 target_compile_definitions(synge_options INTERFACE _GNU_SOURCE=1 SYNGE_VERSION="${PROJECT_VERSION}")
-set(host_flags -Wall -Wextra -Wshadow -ffp-contract=off -fno-math-errno -fvisibility=hidden
+set(host_flags -Wall -Wextra -Wshadow -Wpointer-arith -ffp-contract=off -fno-math-errno -fvisibility=hidden
                "-ffile-prefix-map=${PROJECT_SOURCE_DIR}/=")
 if(SYNGE_WERROR)
   list(APPEND host_flags -Werror)

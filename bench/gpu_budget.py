@@ -1,11 +1,12 @@
-"""Checks the GPU budget of 2D P3 and of finite volumes without a GPU, and prints a roofline MODEL.
+"""Checks the GPU budget in 2D without a GPU, and prints a roofline MODEL.
 
-Registers, spills and local memory come from ptxas, run with the build's own command. Operations
-and bytes are counted by running the kernels on the CPU with run.isa = counting. Nothing here is
+Registers, spills and local memory come from ptxas, run with the build's own command, and FP64
+instructions in single precision from the PTX of every shape. Operations and bytes are counted by running the kernels on the CPU with run.isa = counting. Nothing here is
 a measurement of a GPU. It exits 1 if the budget is broken.
 """
 
 import json
+import os
 import re
 import shlex
 import subprocess
@@ -37,16 +38,18 @@ STEPPING_KERNELS = {
     "p3": {"boundary": 0.25, "faces": 0.25, "cells": 0.25},
     "fv": {"fv_ghosts": 0.25, "fv_strips": 0.125},
 }
+STEPPING_KERNELS |= {f"{shape}_single": kernels for shape, kernels in STEPPING_KERNELS.items()}
 
-# FP64 flop/s without tensor cores, and bytes/s, from NVIDIA's data sheets.
+# FP64 and FP32 flop/s without tensor cores, and bytes/s, from NVIDIA's data sheets.
 GPUS = {
-    "A100 40 GB": (9.7e12, 1555e9),
-    "A100 80 GB SXM": (9.7e12, 2039e9),
-    "H100 SXM": (34e12, 3350e9),
-    "RTX 4090": (1.29e12, 1008e9),
+    "A100 80 GB SXM": (9.7e12, 19.5e12, 2039e9),
+    "H100 SXM": (34e12, 67e12, 3350e9),
+    "RTX 4090": (1.29e12, 82.6e12, 1008e9),
+    "L4": (0.473e12, 30.3e12, 300e9),
 }
-# A correctly rounded division or root is a sequence of about this many FP64 instructions.
+# A correctly rounded division or root is a sequence of about this many instructions.
 SEQUENCE = 10
+SINGLE = "scheme.precision=single"
 # Overrides, then the budgets in bytes: of traffic per cell and stage, and of memory per cell.
 SCHEMES = {
     "DG's defaults": ([], 3000, 2000),
@@ -56,12 +59,15 @@ SCHEMES = {
         3000,
     ),
     "finite volumes": (["scheme.method=fv"], 200, 160),
+    "DG, single": ([SINGLE], 1500, 1000),
+    "finite volumes, single": (["scheme.method=fv", SINGLE], 100, 88),
 }
 
 
 @dataclass(frozen=True)
 class Kernel:
     architecture: int
+    shape: str
     name: str
     registers: int
     local_bytes: int
@@ -82,23 +88,40 @@ class Kernel:
         return self.blocks() * -(-self.threads // 32) / MULTIPROCESSORS[self.architecture][1]
 
 
-def compile_kernels(build: Path, shape: str) -> list[Kernel]:
-    """As the portable build does: from the oldest architecture's PTX."""
+def nvcc(build: Path, shape: str, *options: str) -> tuple[str, str]:
+    """The log and the PTX. As in the portable build, that is the oldest architecture's."""
     entries = json.loads((build / "compile_commands.json").read_text())
-    entry = next((e for e in entries if e["file"].endswith(f"cuda_2d_{shape}.cu")), None)
+    entry = next((e for e in entries if e["file"].endswith(f"cuda_{shape}.cu")), None)
     if entry is None:
         sys.exit(f"{build} was configured without CUDA")
     words = [w for w in shlex.split(entry["command"]) if not w.startswith("--gpu-")]
     with tempfile.TemporaryDirectory() as folder:
         words[words.index("-o") + 1] = f"{folder}/kernels.o"
-        codes = ",".join(f"sm_{architecture}" for architecture in MULTIPROCESSORS)
-        words += [f"--gpu-architecture=compute_{min(MULTIPROCESSORS)}", f"--gpu-code={codes}"]
-        words += ["-Xptxas=-v", "--keep", f"--keep-dir={folder}"]
-        words.append("-DSYNGE_BUDGET")
+        words += [f"--gpu-architecture=compute_{min(MULTIPROCESSORS)}", *options]
+        words += ["--keep", f"--keep-dir={folder}", "-DSYNGE_BUDGET"]
         log = subprocess.run(
             words, cwd=entry["directory"], capture_output=True, text=True, check=True
         ).stderr
-        ptx = next(Path(folder).glob("*.ptx")).read_text()
+        return log, next(Path(folder).glob("*.ptx")).read_text()
+
+
+def no_fp64_in_single(build: Path) -> bool:
+    """Every FP64 instruction of PTX, conversions too, names the type f64."""
+    shapes = sorted(
+        path.stem.removeprefix("cuda_") for path in build.glob("shapes/cuda_*_single.cu")
+    )
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        compiled = list(pool.map(lambda shape: nvcc(build, shape)[1], [*shapes, "1d_fv"]))
+    *found, in_double = (
+        len(re.findall(r"^\s*[a-z@].*\.f64", ptx, re.MULTILINE)) for ptx in compiled
+    )
+    print_table(["shape", "FP64 instructions"], zip(shapes, found, strict=True))
+    return len(found) > 0 and not any(found) and in_double > 0
+
+
+def compile_kernels(build: Path, shape: str) -> list[Kernel]:
+    codes = ",".join(f"sm_{architecture}" for architecture in MULTIPROCESSORS)
+    log, ptx = nvcc(build, f"2d_{shape}", f"--gpu-code={codes}", "-Xptxas=-v")
     kernels = []
     for architecture, (name, least) in product(MULTIPROCESSORS, STEPPING_KERNELS[shape].items()):
         usage = re.search(
@@ -114,13 +137,23 @@ def compile_kernels(build: Path, shape: str) -> list[Kernel]:
         local, spilled, registers = map(int, usage.groups())
         workspace = int(shared[1]) if name == [*STEPPING_KERNELS[shape]][-1] else 0
         kernels.append(
-            Kernel(architecture, name, registers, local, spilled, int(threads[1]), workspace, least)
+            Kernel(
+                architecture,
+                shape,
+                name,
+                registers,
+                local,
+                spilled,
+                int(threads[1]),
+                workspace,
+                least,
+            )
         )
     return kernels
 
 
 def kernel_budget(build: Path) -> bool:
-    with ThreadPoolExecutor() as pool:
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
         compiled = list(pool.map(lambda shape: compile_kernels(build, shape), STEPPING_KERNELS))
     rows, met = [], True
     for k in (k for kernels in compiled for k in kernels):
@@ -128,8 +161,20 @@ def kernel_budget(build: Path) -> bool:
         good &= k.shared_bytes <= 32 * 1024
         met &= good
         sizes = [k.threads, k.registers, k.shared_bytes, k.spilled_bytes, k.local_bytes, k.blocks()]
-        rows.append([f"sm_{k.architecture}", k.name, *sizes, f"{k.occupancy():.0%}", verdict(good)])
-    header = ["", "kernel", "threads", "registers", "shared B", "spilled B", "local B", "blocks"]
+        rows.append(
+            [f"sm_{k.architecture}", k.shape, k.name, *sizes, f"{k.occupancy():.0%}", verdict(good)]
+        )
+    header = [
+        "",
+        "shape",
+        "kernel",
+        "threads",
+        "registers",
+        "shared B",
+        "spilled B",
+        "local B",
+        "blocks",
+    ]
     print_table([*header, "occupancy", ""], rows)
     return met
 
@@ -167,11 +212,12 @@ def traffic_and_roofline(synge: Command) -> bool:
     print("MODEL, not a measurement: ceilings in cell-stages per second\n")
     rows = []
     for name, counts in work.items():
-        for gpu, (flops, bandwidth) in GPUS.items():
+        for gpu, (fp64, fp32, bandwidth) in GPUS.items():
+            flops = fp32 if SINGLE in SCHEMES[name][0] else fp64
             ceilings = [flops / 2 / counts["issued"], bandwidth / counts["bytes"]]
             figures = [f"{value:.2e}" for value in (*ceilings, min(ceilings))]
             rows.append([gpu, name, f"{counts['issued']:.0f}", *figures])
-    print_table(["GPU", "scheme", "FP64 instructions", "by FP64", "by memory", "ceiling"], rows)
+    print_table(["GPU", "scheme", "instructions", "by arithmetic", "by memory", "ceiling"], rows)
     return all(value <= most for _, value, most in budget)
 
 
@@ -190,7 +236,8 @@ def divergence(synge: Command) -> bool:
 def main() -> int:
     options = arguments(__doc__).parse_args()
     synge = Command(options.synge)
-    met = [kernel_budget(options.synge.parent), traffic_and_roofline(synge), divergence(synge)]
+    met = [kernel_budget(options.synge.parent), no_fp64_in_single(options.synge.parent)]
+    met += [traffic_and_roofline(synge), divergence(synge)]
     return 0 if all(met) else 1
 
 

@@ -18,7 +18,9 @@ from synge import Command
 Measure = Callable[[], float]
 
 
-def cost(synge: Command, cells: int, steps: int, *changes: str) -> Measure:
+def cost(
+    synge: Command, cells: int, steps: int, *changes: str, case: str = "riemann2d-2"
+) -> Measure:
     """Seconds per cell-step over the first steps of a run."""
     defaults = [f"mesh.cells={cells} {cells}", f"time.max_steps={steps}", "run.backend=cpu"]
     defaults += ["output.picture=none", "output.every=", "run.skip_quiet=no"]
@@ -27,7 +29,7 @@ def cost(synge: Command, cells: int, steps: int, *changes: str) -> Measure:
 
     def measure() -> float:
         with tempfile.TemporaryDirectory() as folder:
-            summary = synge("run", "riemann2d-2", f"output.dir={folder}", *defaults, *changes)
+            summary = synge("run", case, f"output.dir={folder}", *defaults, *changes)
         return 1 / float(summary["cell_steps_per_second"])
 
     return measure
@@ -41,20 +43,7 @@ def ratio(top: Measure, bottom: Measure, rounds: int) -> tuple[float, str]:
 
 
 def volumes(synge: Command, cells: int, steps: int, threads: int = 1) -> Measure:
-    """Seconds per cell-step of finite volumes, over the same first steps on any mesh."""
-
-    def measure() -> float:
-        changes = [
-            f"mesh.cells={cells} {cells}",
-            f"run.threads={threads}",
-            f"time.max_steps={steps}",
-        ]
-        changes += ["scheme.method=fv", "run.backend=cpu", "output.picture=none"]
-        with tempfile.TemporaryDirectory() as folder:
-            summary = synge("run", "mosaic", f"output.dir={folder}", *changes)
-        return 1 / float(summary["cell_steps_per_second"])
-
-    return measure
+    return cost(synge, cells, steps, "scheme.method=fv", f"run.threads={threads}", case="mosaic")
 
 
 def rows(synge: Command, ranks: Command, rounds: int, only: str) -> Iterator[list[str]]:

@@ -1,21 +1,26 @@
-# The targets synge_cpu and synge_cuda. The kernels are compiled once per dimension and shape,
-# through small files that set both. In `source`, METHOD stands for dg or fv.
+# The targets synge_cpu and synge_cuda. The kernels are compiled once per precision, dimension and
+# shape, through small files that set those. In `source`, METHOD stands for dg or fv.
 function(synge_shapes result name extension source preamble)
   foreach(dimensions 2 1)
     foreach(shape p3 fv p2 p1 p0)
-      set(file ${PROJECT_BINARY_DIR}/shapes/${name}_${dimensions}d_${shape}.${extension})
-      set(text "${preamble}#define DIMENSIONS ${dimensions}\n")
-      if(shape MATCHES "p(.)")
-        string(APPEND text "#define DEGREE ${CMAKE_MATCH_1}\n")
-        string(REPLACE METHOD dg included ${source})
-      else()
-        string(REPLACE METHOD fv included ${source})
-      endif()
-      file(CONFIGURE OUTPUT ${file} CONTENT "${text}#include \"${included}\" // NOLINT\n")
-      list(APPEND files ${file})
+      foreach(precision "" _single)
+        set(file ${PROJECT_BINARY_DIR}/shapes/${name}_${dimensions}d_${shape}${precision}.${extension})
+        set(text "${preamble}#define DIMENSIONS ${dimensions}\n")
+        if(precision)
+          string(APPEND text "#define SYNGE_SINGLE\n")
+        endif()
+        if(shape MATCHES "^p(.)")
+          string(APPEND text "#define DEGREE ${CMAKE_MATCH_1}\n")
+          string(REPLACE METHOD dg included ${source})
+        else()
+          string(REPLACE METHOD fv included ${source})
+        endif()
+        file(CONFIGURE OUTPUT ${file} CONTENT "${text}#include \"${included}\" // NOLINT\n")
+        list(APPEND files ${file})
+      endforeach()
     endforeach()
   endforeach()
-set(${result} ${files} PARENT_SCOPE)
+  set(${result} ${files} PARENT_SCOPE)
 endfunction()
 
 file(GLOB cpu_sources CONFIGURE_DEPENDS kernels/cpu/*.c)
@@ -24,9 +29,9 @@ add_library(synge_cpu OBJECT kernels/backend.c kernels/lanes/tally.c ${cpu_sourc
 target_link_libraries(synge_cpu PUBLIC synge_options OpenMP::OpenMP_C)
 
 # "native" is the best that this processor runs, by the test of cpu/dispatch.c.
-if(SYNGE_ISAS STREQUAL "native")
+if("native" IN_LIST SYNGE_ISAS)
   include(CheckCSourceRuns)
-  set(SYNGE_ISAS baseline)
+  set(native baseline)
   set(needs 1)
   foreach(step "avx2;avx2;fma;bmi2" "avx512;avx512f;avx512dq;avx512vl;avx512bw")
     list(POP_FRONT step isa)
@@ -36,9 +41,10 @@ if(SYNGE_ISAS STREQUAL "native")
     unset(runs_${isa} CACHE) # a cluster's nodes share their folders
     check_c_source_runs("int main(void) { return !(${needs}); }" runs_${isa})
     if(runs_${isa})
-      set(SYNGE_ISAS ${isa})
+      set(native ${isa})
     endif()
   endforeach()
+  list(TRANSFORM SYNGE_ISAS REPLACE native ${native})
 endif()
 
 function(synge_instruction_set isa lanes extension)
@@ -48,17 +54,17 @@ function(synge_instruction_set isa lanes extension)
     if(NOT SYNGE_SANITIZE)
       set(ARGN -O2 ${ARGN}) # the loops that matter are unrolled by hand
     endif()
-    set_source_files_properties(${files} PROPERTIES COMPILE_OPTIONS "-fno-tree-vectorize;${ARGN}")
+    set_source_files_properties(${files} PROPERTIES COMPILE_OPTIONS "-fno-tree-vectorize;-Wno-psabi;${ARGN}")
   endif()
 endfunction()
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set(fma_flags -mavx2 -mfma -mbmi2 -mtune=skylake)
-  synge_instruction_set(avx512 8 c ${fma_flags} -mavx512f -mavx512dq -mavx512vl -mavx512bw)
-  synge_instruction_set(avx2 4 c ${fma_flags})
+  synge_instruction_set(avx512 "BY_PRECISION(8, 16)" c ${fma_flags} -mavx512f -mavx512dq -mavx512vl -mavx512bw)
+  synge_instruction_set(avx2 "BY_PRECISION(4, 8)" c ${fma_flags})
 endif()
-synge_instruction_set(baseline 2 c)
-synge_instruction_set(scalar 1 c ${fma_flags})
+synge_instruction_set(baseline "BY_PRECISION(2, 4)" c)
+synge_instruction_set(scalar 1 c ${fma_flags} -Wdouble-promotion)
 synge_instruction_set(counting 1 cpp -DSYNGE_COUNTING -O1 -Wno-maybe-uninitialized -fno-exceptions)
 
 file(GLOB cuda_sources CONFIGURE_DEPENDS kernels/cuda/*.cu)
@@ -100,10 +106,11 @@ set_target_properties(synge_cuda PROPERTIES CUDA_STANDARD 17 CUDA_RUNTIME_LIBRAR
                                             CUDA_ARCHITECTURES OFF)
 target_include_directories(synge_cuda SYSTEM PRIVATE ${cublas_header})
 target_link_libraries(synge_cuda PUBLIC synge_options CUDA::cudart_static)
-# Diagnostic 128 is for unreachable loops, which every shape but the largest has by design.
+# Diagnostic 128 is for unreachable loops, which every shape but the largest has by design. Subnormal
+# floats are flushed, as on the CPU.
 target_compile_options(synge_cuda PRIVATE -diag-suppress=128 -Wno-deprecated-gpu-targets
                        --gpu-architecture=compute_${oldest}
-                       --gpu-code=sm_${codes},compute_${oldest} --fmad=false -lineinfo
+                       --gpu-code=sm_${codes},compute_${oldest} --fmad=false --ftz=true -lineinfo
                        -Xfatbin=-compress-all -Xcompiler=-Wall,-fvisibility=hidden)
 if(SYNGE_WERROR)
   target_compile_options(synge_cuda PRIVATE -Werror=all-warnings)

@@ -18,8 +18,15 @@ enum { MAX_STAGES = 10, MAX_SAMPLES = 8, MAX_BUFFERS = 64 };
 /* One tile's samples. */
 enum { LEAST_BORROWABLE = GPU_TILE * VARIABLES * MAX_SAMPLES * MAX_SAMPLES };
 
-/* The kernels are compiled for each dimension and shape: a degree of DG, or finite volumes. */
+/* The kernels are compiled for each precision, dimension and shape: a degree of DG, or finite
+ * volumes. */
 enum { SHAPE_FV = MAX_DEGREE + 1, SHAPES };
+
+static inline int64_t scalar_bytes(int64_t precision) {
+  return precision == PRECISION_SINGLE ? sizeof(float) : sizeof(double);
+}
+
+static inline int cpu_tile(int precision) { return (int)(CACHE_LINE / scalar_bytes(precision)); }
 
 static inline int64_t region_cells(const struct region *region) {
   return (region->end[0] - region->first[0]) * (region->end[1] - region->first[1]);
@@ -39,13 +46,18 @@ enum part {
 };
 
 struct backend_options {
-  int dimensions, shape;
+  int dimensions, shape, precision;
   int threads, isa; /* threads = 0: as many as OpenMP offers */
   int device;
   bool graphs, skip_quiet;
   bool profile; /* run and time each kernel alone */
   struct timers *timers;
 };
+
+/* The place of its kernels in a table of [precision][dimension][shape]. */
+static inline int kernel_number(const struct backend_options *options) {
+  return (options->precision * MAX_DIMENSIONS + options->dimensions - 1) * SHAPES + options->shape;
+}
 
 /* Primitives at the points of a basis, for some rows of the block. */
 struct sampling {
@@ -90,6 +102,7 @@ struct backend {
   int tile;
   bool remote;        /* its memory is not the host's, and its work is asynchronous */
   int64_t free_bytes; /* if remote */
+  int double_penalty; /* its rate in FP32 over that in FP64, if remote */
   synge_work work;
 };
 
@@ -110,7 +123,7 @@ const char *cuda_architectures(void);
 
 /* The cells of a block as the strips that its halo sides read, then the rest. Any may be empty. */
 enum { REGION_PIECES = MAX_SIDES + 1 };
-void split_block(const struct problem *problem, int tile, struct region pieces[REGION_PIECES]);
+void split_block(const struct problem *problem, struct region pieces[REGION_PIECES]);
 
 static inline bool piece_in_parts(int piece, int parts) {
   return parts & (piece < MAX_SIDES ? PART_START : PART_REST);

@@ -9,8 +9,10 @@
 
 #include <stdint.h>
 
+#include "precision.h"
+
 enum { MAX_DIMENSIONS = 2, MAX_DEGREE = 3, MAX_SIDES = 2 * MAX_DIMENSIONS };
-enum { CPU_TILE = 8, GPU_TILE = 32, GHOSTS = 3 };
+enum { CACHE_LINE = 64, GPU_TILE = 32, GHOSTS = 3 }; /* a CPU's tile is one cache line */
 
 enum { MASS, MOMENTUM, ENERGY = MOMENTUM + MAX_DIMENSIONS, VARIABLES };
 enum { FIELD_RHO, FIELD_VX, FIELD_VY, FIELD_P, FIELD_ENTROPY, FIELDS };
@@ -77,16 +79,16 @@ enum { AUDIT_DENSITY, AUDIT_ENERGY, AUDIT_NODE_ENTROPY, AUDIT_MEAN_ENTROPY, AUDI
 
 struct gas {
   int64_t kind;
-  double kappa;     /* ideal gas: (Γ − 1)/Γ */
-  double inverse;   /* ideal gas: 1/κ */
-  double expansion; /* ideal gas: Γ − 1 */
+  struct dual kappa;     /* ideal gas: (Γ − 1)/Γ */
+  struct dual inverse;   /* ideal gas: 1/κ */
+  struct dual expansion; /* ideal gas: Γ − 1 */
 };
 
 /* The block of the mesh that one back end holds. */
 struct grid {
   int64_t dimensions, degree;
   int64_t cells[MAX_DIMENSIONS];
-  int64_t pitch, origin, count; /* in cells, all multiples of the tile */
+  int64_t tile, pitch, origin, count; /* in cells, all multiples of the first */
 };
 
 /* Cells first ≤ (i, j) < end; first[0] is a multiple of the tile. */
@@ -108,8 +110,8 @@ struct region {
  */
 struct side {
   int64_t kind;
-  double *outside; /* inflow and halo */
-  double *inside;  /* halo: what the neighbour needs of us */
+  stored *outside; /* inflow and halo */
+  stored *inside;  /* halo: what the neighbour needs of us */
 };
 
 #define NO_FAULT (~0ULL)
@@ -123,25 +125,28 @@ struct fault {
 };
 
 struct state {
-  double *modes;    /* tiled [variable][mode] */
-  double *pressure; /* tiled [node]; a function of the modes alone */
-  double *summary;  /* flat */
-  double *limited;  /* flat: 1 where the last stage limited the cell; null in a spare register */
+  stored *modes;    /* tiled [variable][mode] */
+  stored *pressure; /* tiled [node]; a function of the modes alone */
+  stored *summary;  /* flat */
+  stored *limited;  /* flat: 1 where the last stage limited the cell; null in a spare register */
 };
 
 struct problem {
   struct grid grid;
   struct gas gas;
   int64_t bound, summaries, filter, positivity;
-  double global_bound, relax, damping, top_weight;
-  double
+  int64_t precision;
+  double unit; /* of the stored densities, energies and pressures; a power of two */
+  struct dual global_bound, relax, relaxed_bound; /* of S in that unit */
+  struct dual damping, top_weight;
+  struct dual
       interior[MAX_DIMENSIONS]; /* the decomposition's interior state is Ū − Σ interior[d]·c₂(d) */
   struct side sides[MAX_NEIGHBOURS];
-  double *flux;       /* tiled [direction][face plane], of each cell's east and north face */
-  int64_t borrowable; /* the doubles from `flux` on that sampling may use; a survey takes SUMS per
-                         cell */
-  double *scratch;    /* flat */
-  double *audit;      /* flat, or null */
+  stored *flux;       /* tiled [direction][face plane], of each cell's east and north face */
+  int64_t borrowable; /* the doubles from `flux` on that DG's sampling may use on a GPU, where a
+                         survey takes SUMS per cell */
+  stored *scratch;    /* flat */
+  stored *audit;      /* flat, or null */
   struct fault *fault;
 };
 
@@ -154,16 +159,16 @@ enum {
 struct stage {
   int64_t kind;
   struct state in, out; /* may be the same */
-  const double *base;
-  double *history; /* receives the like of out, unlimited and with its own weights; or null; may be
+  const stored *base;
+  stored *history; /* receives the like of out, unlimited and with its own weights; or null; may be
                       base */
-  const double *base_estimate; /* the local bound's estimate at base, or null */
-  double *estimate;            /* receives the estimate at in, or null; may be base_estimate */
-  double base_weight, rate_weight;
-  double history_base_weight, history_rate_weight;
-  double mu;        /* of the blend: twice the cfl of the stage's Euler step, and at most 1 */
+  const stored *base_estimate; /* the local bound's estimate at base, or null */
+  stored *estimate;            /* receives the estimate at in, or null; may be base_estimate */
+  struct dual base_weight, rate_weight;
+  struct dual history_base_weight, history_rate_weight;
+  struct dual mu;   /* of the blend: twice the cfl of the stage's Euler step, and at most 1 */
   int64_t patience; /* a cell that no stage has changed for this many can skip it; 0 for never */
-  double courant[MAX_DIMENSIONS]; /* Δt/Δx */
+  struct dual courant[MAX_DIMENSIONS]; /* Δt/Δx */
 };
 
 /* Least values over cell means; the Lorentz factor is negated. The audit's margins follow. */

@@ -1,4 +1,4 @@
-/* The portability layer. `real` is a double on the GPU and on the host, and a vector of LANES
+/* The portability layer. `real` is a scalar on the GPU and on the host, and a vector of LANES
  * neighbouring cells in the CPU kernels. Every operation is correctly rounded and every FMA is
  * written out, so all builds that have an FMA agree to the last bit. */
 #ifndef SYNGE_REAL_H
@@ -8,6 +8,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
+
+#include "precision.h"
 
 #ifndef LANES
 #define LANES 1
@@ -42,23 +44,30 @@
 #define UNROLL_ON_GPU NO_UNROLL
 #endif
 
+INLINE scalar parameter(struct dual x) { return BY_PRECISION(x.wide, x.narrow); }
+
+/* As wide as a scalar. */
+typedef BY_PRECISION(int64_t, int32_t) scalar_bits;
+#define FRACTION_BITS BY_PRECISION(52, 23)
+
 #if LANES > 1
 #include "lanes/vector.h"
 #else
 #ifdef SYNGE_COUNTING
 #include "lanes/counted.h"
 #else
-typedef double real;
-INLINE real read_real(const double *p) { return *p; }
-INLINE void write_real(double *p, real x) { *p = x; }
+typedef scalar real;
+INLINE real read_real(const scalar *p) { return *p; }
+INLINE void write_real(scalar *p, real x) { *p = x; }
 #endif
 typedef int64_t integer;
+typedef scalar_bits bits;
 typedef bool mask;
 
-INLINE real splat(double x) { return x; }
-INLINE real fused(real a, real b, real c) { return fma(a, b, c); }
-INLINE real root(real x) { return sqrt(x); }
-INLINE real magnitude(real x) { return fabs(x); }
+INLINE real splat(scalar x) { return x; }
+INLINE real fused(real a, real b, real c) { return BY_PRECISION(fma, fmaf)(a, b, c); }
+INLINE real root(real x) { return BY_PRECISION(sqrt, sqrtf)(x); }
+INLINE real magnitude(real x) { return BY_PRECISION(fabs, fabsf)(x); }
 INLINE real lesser(real a, real b) { return a < b ? a : b; }
 INLINE real greater(real a, real b) { return a > b ? a : b; }
 
@@ -73,27 +82,27 @@ INLINE real choose(mask m, real yes, real no) { return m ? yes : no; }
 INLINE integer lane_numbers(void) { return 0; }
 INLINE mask first_lanes(int64_t count) { return count > 0; }
 INLINE integer clamp_above(integer i, int64_t last) { return i < last ? i : last; }
-INLINE real load(const double *p) { return read_real(p); }
-INLINE void store(double *p, real x) { write_real(p, x); }
-INLINE real gather(const double *p, integer at) { return load(p + at); }
-INLINE void scatter(double *p, integer at, real x) { store(p + at, x); }
+INLINE real load(const scalar *p) { return read_real(p); }
+INLINE void store(scalar *p, real x) { write_real(p, x); }
+INLINE real gather(const scalar *p, integer at) { return load(p + at); }
+INLINE void scatter(scalar *p, integer at, real x) { store(p + at, x); }
 /* The values one cell further east, from those at `here` and those LANES cells on. */
-INLINE real load_east(const double *here, const double *next) { return (void)here, load(next); }
+INLINE real load_east(const scalar *here, const scalar *next) { return (void)here, load(next); }
 /* The values one cell further west, from those LANES cells back and those at `here`. */
-INLINE real load_west(const double *before, const double *here) { return (void)here, load(before); }
-INLINE void store_first(double *p, int64_t count, real x) {
+INLINE real load_west(const scalar *before, const scalar *here) { return (void)here, load(before); }
+INLINE void store_first(scalar *p, int64_t count, real x) {
   if (count > 0) {
     store(p, x);
   }
 }
 
-INLINE integer bits_of(real x) {
-  integer i;
+INLINE bits bits_of(real x) {
+  bits i;
   memcpy(&i, &x, sizeof i);
   return i;
 }
-INLINE real from_bits(integer i) {
-  double x;
+INLINE real from_bits(bits i) {
+  scalar x;
   memcpy(&x, &i, sizeof x);
   return x;
 }
@@ -101,30 +110,46 @@ INLINE real from_bits(integer i) {
 
 /* For a team's own scratch, which the counting build does not take for traffic. */
 #ifdef SYNGE_COUNTING
-INLINE real peek(const double *p) { return *p; }
-INLINE void poke(double *p, real x) { *p = x.value; }
+INLINE real peek(const scalar *p) { return *p; }
+INLINE void poke(scalar *p, real x) { *p = x.value; }
 #else
-INLINE real peek(const double *p) { return load(p); }
-INLINE void poke(double *p, real x) { store(p, x); }
+INLINE real peek(const scalar *p) { return load(p); }
+INLINE void poke(scalar *p, real x) { store(p, x); }
 #endif
 
 /* a·k + c for a constant k. */
-INLINE real scaled(real a, double k, real c) { return fused(a, splat(k), c); }
+INLINE real scaled(real a, scalar k, real c) { return fused(a, splat(k), c); }
 INLINE mask positive(real x) { return below(splat(0), x); }
+
+#define ONE_BITS BY_PRECISION(0x3ff0000000000000, 0x3f800000)
+#define FRACTION_MASK (((scalar_bits)1 << FRACTION_BITS) - 1)
+
+/* A power of two that brings x near 1, for expressions whose degree a float's range cannot hold. It
+ * rounds nothing, and doubles go without. */
+INLINE real leveller(real x) {
+  return BY_PRECISION(((void)x, splat(1)),
+                      from_bits(2 * ONE_BITS - (bits_of(magnitude(x)) & ~FRACTION_MASK)));
+}
+
+INLINE real levelled(real x, real level) { return BY_PRECISION(((void)level, x), x * level); }
+INLINE real levelled_square(real x, real level) { return levelled(levelled(x, level), level); }
 
 /* ln x for a normal x > 0, within 2 ulp. Inlined, it is faster than the vector libraries and
  * rounds alike on every back end. With x = 2^e·m, m in [√½, √2) and s = (m − 1)/(m + 1),
  * ln m = 2(s + s³/3 + s⁵/5 + ...). */
 INLINE real logarithm(real x) {
-  const int64_t root_half = 0x3fe6a09e667f3bcd, one = 0x3ff0000000000000;
-  const int64_t fraction = 0x000fffffffffffff, two_to_52 = 0x4330000000000000;
+  enum { LAST_EVEN = BY_PRECISION(19, 7), BIAS = ONE_BITS >> FRACTION_BITS };
+  const scalar_bits root_half = BY_PRECISION(0x3fe6a09e667f3bcd, 0x3f3504f3);
+  const scalar_bits whole = (scalar_bits)(BIAS + FRACTION_BITS) << FRACTION_BITS; /* 1/ε */
   /* Idle lanes may hold a NaN, whose bits would overflow. */
-  const integer shifted = bits_of(lesser(x, splat(0x1p1022))) + (one - root_half);
-  const real e = from_bits(((shifted >> 52) & 0xfff) | two_to_52) - (0x1p52 + 1023);
-  const real m = from_bits((shifted & fraction) + root_half);
-  const real s = (m - 1.0) / (m + 1.0), s2 = s * s, s4 = s2 * s2;
-  real even = splat(2.0 / 19), odd = splat(2.0 / 21);
-  UNROLL for (int n = 15; n >= 3; n -= 4) {
+  const bits shifted =
+      bits_of(lesser(x, splat(BY_PRECISION(0x1p1022, 0x1p126)))) + (ONE_BITS - root_half);
+  const real e = from_bits(((shifted >> FRACTION_BITS) & (4 * BIAS + 3)) | whole) -
+                 splat(1 / EPSILON + (scalar)BIAS);
+  const real m = from_bits((shifted & FRACTION_MASK) + root_half);
+  const real s = (m - 1.0f) / (m + 1.0f), s2 = s * s, s4 = s2 * s2;
+  real even = splat(2.0 / (int)LAST_EVEN), odd = splat(2.0 / (LAST_EVEN + 2));
+  UNROLL for (int n = LAST_EVEN - 4; n >= 3; n -= 4) {
     even = fused(even, s4, splat(2.0 / n));
     odd = fused(odd, s4, splat(2.0 / (n + 2)));
   }

@@ -53,5 +53,6 @@ def fit(function: Callable[[mp.mpf], mp.mpf], top: int, bottom: int) -> None:
 
 
 if __name__ == "__main__":
-    fit(excess, 10, 11)
-    fit(remainder, 11, 11)
+    for degree in (11, 5):  # for double and for single precision
+        fit(excess, degree - 1, degree)
+        fit(remainder, degree, degree)

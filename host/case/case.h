@@ -4,7 +4,7 @@
 
 #include "backend.h"
 #include "base/arena.h"
-#include "scheme/gas.h"
+#include "scheme/range.h"
 #include "scheme/scheme.h"
 
 /* The limits that docs/case-file.md states. */
@@ -85,6 +85,18 @@ struct synge_case {
 };
 
 synge_case *case_retain(synge_case *setup);
+
+/* gas_point, within the range of the case's precision. */
+int case_point(const synge_case *setup, const double state[STATE_SIZE], bool four_velocity,
+               struct point *point, synge_error *error);
+
+static inline const char *case_method(const synge_case *setup) {
+  return setup->scheme.method == METHOD_FV ? "fv" : "dg";
+}
+
+static inline const char *case_precision(const synge_case *setup) {
+  return setup->scheme.precision == PRECISION_SINGLE ? "single" : "double";
+}
 
 static inline int coefficient_count(const synge_case *setup) {
   return VARIABLES * MODES_OF(setup->dimensions, setup->scheme.degree);

@@ -10,8 +10,8 @@ static const struct {
 } schema[] = {
     {"mesh", "cells x y"},
     {"gas", "eos gamma"},
-    {"scheme",
-     "method degree entropy relax damping filter positivity stepper top_weight cfl audit"},
+    {"scheme", "method degree entropy relax damping filter positivity stepper top_weight cfl "
+               "precision audit"},
     {"time", "end max_steps dt"},
     {"initial", "type velocity left right at ne nw sw se rho vx vy ux uy p exact file"},
     {"boundary", "all west east south north west_where east_where south_where north_where "

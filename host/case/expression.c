@@ -76,7 +76,7 @@ static void begin_scope(struct scope *scope, const synge_case *setup) {
   *scope = (struct scope){.setup = setup,
                           .variables = {[VARIABLE_DX] = setup->spacing[0],
                                         [VARIABLE_DY] = setup->spacing[setup->dimensions > 1],
-                                        [VARIABLE_GAMMA] = setup->gas.expansion + 1}};
+                                        [VARIABLE_GAMMA] = setup->gas.expansion.wide + 1}};
 }
 
 synge_status scope_open(struct scope *scope, const synge_case *setup, synge_error *error) {

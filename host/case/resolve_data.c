@@ -9,7 +9,7 @@ static void check_state(struct reader *reader, const struct entry *entry,
                         const double state[STATE_SIZE]) {
   struct point point;
   synge_error cause;
-  if (gas_point(&reader->setup->gas, state, reader->setup->four_velocity, &point, &cause) >= 0) {
+  if (case_point(reader->setup, state, reader->setup->four_velocity, &point, &cause) >= 0) {
     complain(reader, entry, "%s", cause.message);
   }
 }

@@ -117,7 +117,7 @@ static int read_method(struct reader *reader) {
       unwanted->value = "";
     }
   }
-  emit(reader, "method", "%s", method == METHOD_FV ? "fv" : "dg");
+
   return method;
 }
 
@@ -135,6 +135,7 @@ void resolve_scheme_and_time(struct reader *reader, bool mesh_known) {
   begin_section(reader, "scheme", true);
   const int before = reader->complaint_count;
   scheme->method = read_method(reader);
+  emit(reader, "method", "%s", case_method(setup));
   reader->section = "time";
   const struct entry *dt = take(reader, "dt");
   reader->section = "scheme";
@@ -166,6 +167,7 @@ void resolve_scheme_and_time(struct reader *reader, bool mesh_known) {
     emit_numbers(reader, "cfl", &setup->cfl, 1);
   }
   reader->physical = false;
+  scheme->precision = read_word(reader, "precision", "double single", PRECISION_DOUBLE);
   setup->audit = read_switch(reader, "audit", false);
 
   begin_section(reader, "time", true);

@@ -86,6 +86,7 @@ static synge_status time_trial(const struct bench *bench, const struct trial *tr
   struct json *json = &call->json;
   json_integer(json, "cells", (int64_t)trial->cells);
   json_string(json, "method", trial->plan.method);
+  json_string(json, "precision", trial->plan.precision);
   json_integer(json, "degree", trial->plan.degree);
   json_integer(json, "steps", trial->steps);
   json_integer(json, "stages_per_step", trial->plan.stages);
@@ -201,6 +202,7 @@ static const struct {
 } sweeps[] = {
     {"degree", {"scheme.degree=0", "scheme.degree=1", "scheme.degree=2", "scheme.degree=3"}},
     {"method", {"scheme.method=dg", "scheme.method=fv"}},
+    {"precision", {"scheme.precision=double", "scheme.precision=single"}},
     {"size", {"128", "256", "512", "1024"}},
     {"eos", {"gas.eos=ideal", "gas.eos=rc", "gas.eos=ip", "gas.eos=tm", "gas.eos=synge"}},
     {"bound",
@@ -219,9 +221,10 @@ static synge_status read_sweeps(struct call *call, unsigned *chosen) {
                    : 0;
     }
     if (!named) {
-      return RAISE(&call->error, SYNGE_BAD_INPUT,
-                   "--sweep takes degree, method, size, eos, bound or all, but got '%.*s'",
-                   (int)length, word);
+      return RAISE(
+          &call->error, SYNGE_BAD_INPUT,
+          "--sweep takes degree, method, precision, size, eos, bound or all, but got '%.*s'",
+          (int)length, word);
     }
     *chosen |= named;
     word += length;
@@ -277,13 +280,14 @@ static synge_status report(const struct bench *bench, struct trial *trial, unsig
   json_integer(json, "warmup", trial->info.step);
   json_number(json, "warmup_time", trial->info.time);
   json_integer(json, "repeats", bench->repeats);
-  text_add(&call->plain,
-           "\n%s, %lld x %lld cells, %s, degree %d, on %s (%s), %d rank%s\n%-26s %10s %18s %10s "
-           "%9s %8s\n",
-           bench->name, (long long)trial->plan.cells[0], (long long)trial->plan.cells[1],
-           trial->plan.method, trial->plan.degree, trial->info.backend, trial->info.device,
-           call->ranks, call->ranks == 1 ? "" : "s", "millions per second:", "cell-steps",
-           "slowest..fastest", "unknowns", "ns/cell", "B/cell");
+  text_add(
+      &call->plain,
+      "\n%s, %lld x %lld cells, %s, degree %d, %s, on %s (%s), %d rank%s\n%-26s %10s %18s %10s "
+      "%9s %8s\n",
+      bench->name, (long long)trial->plan.cells[0], (long long)trial->plan.cells[1],
+      trial->plan.method, trial->plan.degree, trial->plan.precision, trial->info.backend,
+      trial->info.device, call->ranks, call->ranks == 1 ? "" : "s",
+      "millions per second:", "cell-steps", "slowest..fastest", "unknowns", "ns/cell", "B/cell");
   TRY(time_trial(bench, trial, "as given", &rate));
   TRY(report_shares(bench, trial, rate));
   synge_solver_free(trial->solver); /* the next trial needs its memory */

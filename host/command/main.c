@@ -45,7 +45,8 @@ static const struct command {
      "  --steps N    steps per repeat (default: about half a second's worth)\n"
      "  --warmup N   steps before the first repeat (default: half way to the end, or a minute)\n"
      "  --repeats N  timed repeats (default 5)\n"
-     "  --sweep LIST also vary these, in turn: degree, method, size, eos, bound, or all\n"
+     "  --sweep LIST also vary these, in turn: degree, method, precision, size, eos, bound, or "
+     "all\n"
      "The default case is mosaic. The repeats lie in the NVTX range measure@synge.\n",
      "mesh.cells=\"1024 1024\" --sweep degree,eos --json > report.json", command_bench,
      MAY_HAVE_SUBJECT, true, WITH(STEPS) | WITH(WARMUP) | WITH(REPEATS) | WITH(SWEEP)},

@@ -12,10 +12,12 @@ enum {
   TOTALS = 4,
   PAPER_CASES = 48,
   DG_CASES = 64,
-  CASES = 80,
+  CASES = 80, /* in each precision */
   STAGES = 6
 };
+/* Back ends with an FMA round alike, so one tolerance serves both precisions. */
 #define TOLERANCE 1e-12
+#define SINGLE_TOLERANCE_WITHOUT_FMA 2e-5
 
 static bool is_smooth(int n) { return n / 8 % 2 == 0; }
 
@@ -26,6 +28,8 @@ static void write_case(struct text *text, int n) {
   static const char *const sides[] = {"all = periodic", "all = outflow", "all = reflect",
                                       "west = inflow 1.5 0.4 0.1 1.2\neast = reflect",
                                       "all = inflow 1 0.2 -0.1 1"};
+  text_add(text, "[scheme]\nprecision = %s\n", n < CASES ? "double" : "single");
+  n %= CASES;
   const bool plane = n / 4 % 2;
   text_add(text, plane ? "[mesh]\ncells = %d %d\ny = 0 0.4\n" : "[mesh]\ncells = %d\n", WIDTH,
            HEIGHT);
@@ -92,31 +96,36 @@ static double difference(const double *a, const double *b, int count) {
 /* Limiters amplify differences in rounding, so an instruction set without FMA gets the smooth
  * cases. */
 static synge_status compare(struct call *call, const char *name, const char *const overrides[2],
-                            bool smooth_only, int *failures) {
+                            bool unfused, int *failures) {
   static const char *const reference[] = {"run.backend=cpu", "run.isa=auto"};
-  double largest = 0;
+  double gaps[2] = {0, 0};
   int count = 0;
-  for (int n = 0; n < CASES; ++n) {
+  for (int n = 0; n < 2 * CASES; ++n) {
     struct outcome expected, found;
-    if (is_smooth(n) || !smooth_only) {
+    double *largest = &gaps[n / CASES];
+    if (is_smooth(n) || !unfused) {
       TRY(solve(call, n, reference, &expected));
       TRY(solve(call, n, overrides, &found));
       for (int f = 0; f < FIELD_COUNT; ++f) {
-        largest = fmax(largest, difference(expected.fields[f], found.fields[f], WIDTH * HEIGHT));
+        *largest = fmax(*largest, difference(expected.fields[f], found.fields[f], WIDTH * HEIGHT));
       }
-      largest = fmax(largest, difference(expected.totals, found.totals, TOTALS));
+      *largest = fmax(*largest, difference(expected.totals, found.totals, TOTALS));
       ++count;
     }
   }
-  const bool passed = largest <= TOLERANCE;
+  const bool passed =
+      gaps[0] <= TOLERANCE && gaps[1] <= (unfused ? SINGLE_TOLERANCE_WITHOUT_FMA : TOLERANCE);
   *failures += !passed;
-  text_add(&call->plain, "%s  %s: %d cases, largest difference %.2g\n", passed ? "pass" : "FAIL",
-           name, count, largest);
+  text_add(
+      &call->plain,
+      "%s  %s: %d cases in each precision, largest difference %.2g in double and %.2g in single\n",
+      passed ? "pass" : "FAIL", name, count / 2, gaps[0], gaps[1]);
   json_open(&call->json, NULL, '{');
   json_string(&call->json, "name", name);
   json_bool(&call->json, "passed", passed);
-  json_integer(&call->json, "cases", count);
-  json_number(&call->json, "largest_difference", largest);
+  json_integer(&call->json, "cases", count / 2);
+  json_number(&call->json, "largest_difference", gaps[0]);
+  json_number(&call->json, "largest_difference_in_single", gaps[1]);
   json_close(&call->json, '}');
   return SYNGE_OK;
 }

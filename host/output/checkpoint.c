@@ -31,10 +31,11 @@ static uint64_t hash_values(const char *name, int64_t first, const double *value
 }
 
 static uint64_t hash_small_things(const synge_solver *solver, const struct record *record,
-                                  const char *text, const double margins[AUDIT_PLANES]) {
-  const double numbers[] = {(double)solver->step, solver->problem.global_bound,
-                            record->step_seconds};
-  return hash_text(text) + hash_values("numbers", 0, numbers, COUNT_OF(numbers)) +
+                                  const char *text, double unit,
+                                  const double margins[AUDIT_PLANES]) {
+  const double numbers[] = {(double)solver->step, solver->entropy_bound, record->step_seconds};
+  return (unit == 1 ? 0 : hash_values("unit", 0, &unit, 1)) + hash_text(text) +
+         hash_values("numbers", 0, numbers, COUNT_OF(numbers)) +
          hash_values("audit", 0, margins, AUDIT_PLANES) +
          hash_values("history", 0, record->history.values, record->history.rows * HISTORY_COLUMNS) +
          hash_values("series", 0, record->series.values, record->series.rows * SERIES_COLUMNS);
@@ -54,8 +55,7 @@ static uint64_t move_array(struct hdf *hdf, synge_solver *solver, const struct a
     if (!writing) {
       hdf_read(hdf, array->name, &slab, solver->chunk);
     }
-    THEN(hdf->status,
-         transfer_chunk(solver, array->memory, array->planes, &region, writing, hdf->error));
+    THEN(hdf->status, transfer_chunk(solver, array, &region, writing, hdf->error));
     if (writing) {
       hdf_write(hdf, array->name, &slab, solver->chunk);
     }
@@ -85,13 +85,15 @@ static void write_contents(struct hdf *hdf, synge_solver *solver, const struct r
   hdf_put_text(hdf, "case", setup->text);
   hdf_put_integer(hdf, "step", solver->step);
   hdf_put_number(hdf, "time", (double)solver->step * setup->dt);
-  hdf_put_number(hdf, "entropy_bound", solver->problem.global_bound);
+  hdf_put_number(hdf, "entropy_bound", solver->entropy_bound);
+  hdf_put_number(hdf, "unit", solver->problem.unit);
   hdf_put_number(hdf, "step_seconds", record->step_seconds);
   hdf_write_whole(hdf, "audit", 1, audit_shape, margins);
   write_table(hdf, "history", &record->history);
   write_table(hdf, "series", &record->series);
-  uint64_t checksum =
-      solver->ranks.rank == 0 ? hash_small_things(solver, record, setup->text, margins) : 0;
+  uint64_t checksum = solver->ranks.rank == 0 ? hash_small_things(solver, record, setup->text,
+                                                                  solver->problem.unit, margins)
+                                              : 0;
   struct array arrays[MAX_ARRAYS];
   for (int n = 0, count = solver_arrays(solver, arrays); n < count; ++n) {
     const int64_t shape[] = {setup->cells[1], setup->cells[0], arrays[n].planes};
@@ -172,14 +174,16 @@ static uint64_t read_contents(struct hdf *hdf, synge_solver *solver, struct reco
                               const char *text) {
   const struct slab audit = {.rank = 1, .count = {AUDIT_PLANES}};
   solver->step = hdf_get_integer(hdf, "step");
-  solver->problem.global_bound = hdf_get_number(hdf, "entropy_bound");
+  const double unit = hdf_get_integer(hdf, "format_version") < 3 ? 1 : hdf_get_number(hdf, "unit");
+  solver->problem.unit = solver->problem.precision == PRECISION_SINGLE ? unit : 1;
+  solver_set_bound(solver, hdf_get_number(hdf, "entropy_bound"));
   record->step_seconds = hdf_get_number(hdf, "step_seconds");
   hdf_read(hdf, "audit", &audit, solver->earlier_audit);
   read_table(hdf, "history", &record->history);
   read_table(hdf, "series", &record->series);
   uint64_t balance = solver->ranks.rank > 0
                          ? 0
-                         : hash_small_things(solver, record, text, solver->earlier_audit) -
+                         : hash_small_things(solver, record, text, unit, solver->earlier_audit) -
                                (uint64_t)hdf_get_integer(hdf, "checksum");
   struct array arrays[MAX_ARRAYS];
   for (int n = 0, count = solver_arrays(solver, arrays); n < count && hdf->status == SYNGE_OK;
@@ -204,5 +208,6 @@ synge_status checkpoint_read(synge_solver *solver, struct record *record, const 
     return RAISE(error, SYNGE_BAD_INPUT, "%s is damaged: its checksum does not match its contents",
                  path);
   }
-  return SYNGE_OK;
+  struct range counted = range_empty(); /* the stored bound has it already */
+  return solver_fill_inflow(solver, &counted, error);
 }

@@ -183,8 +183,14 @@ synge_status picture_write(const struct snapshot *snapshot, synge_error *error) 
     for (int n = 0; n < count; ++n) {
       raster.values[n] = -INFINITY;
     }
-    (map ? fill_map : fill_profiles)(solver, &grid, &raster);
-    status = ranks_reduce(&solver->ranks, raster.values, count, REDUCE_MOST, error);
+    for (int64_t number = 0; number < snapshot_bands(solver); ++number) {
+      struct sample_grid band;
+      if (THEN(status, snapshot_band(snapshot->solver, number, &band, error)) == SYNGE_OK) {
+        (map ? fill_map : fill_profiles)(solver, &band, &raster);
+      }
+    }
+    status = ranks_agree(&solver->ranks, status, error);
+    THEN(status, ranks_reduce(&solver->ranks, raster.values, count, REDUCE_MOST, error));
     if (solver->ranks.rank == 0) {
       struct canvas canvas;
       THEN(status, (map ? draw_map : draw_profiles)(snapshot, &raster, &canvas, error));

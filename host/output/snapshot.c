@@ -18,6 +18,37 @@ struct sample_grid sample_grid(const synge_solver *solver) {
   return grid;
 }
 
+int64_t snapshot_bands(const synge_solver *solver) {
+  return (solver->block.cells[1] - 1) / solver_band_rows(solver, solver->setup->samples) + 1;
+}
+
+static synge_status sample_rows(synge_solver *solver, int64_t first, int64_t rows,
+                                synge_error *error) {
+  const int samples = solver->setup->samples;
+  double points[MAX_SAMPLES];
+  for (int n = 0; n < samples; ++n) {
+    points[n] = (2.0 * n + 1 - samples) / samples;
+  }
+  return solver_sample(solver, samples > 1 ? points : NULL, samples, first, rows, error);
+}
+
+synge_status snapshot_prepare(synge_solver *solver, synge_error *error) {
+  return snapshot_bands(solver) == 1 ? sample_rows(solver, 0, solver->block.cells[1], error)
+                                     : SYNGE_OK;
+}
+
+synge_status snapshot_band(synge_solver *solver, int64_t number, struct sample_grid *band,
+                           synge_error *error) {
+  const int64_t all = solver->block.cells[1],
+                most = solver_band_rows(solver, solver->setup->samples);
+  const int64_t first = MIN(number * most, all), rows = MIN(most, all - first);
+  *band = sample_grid(solver);
+  const int64_t per_row = band->count[1] / all;
+  band->first[1] += first * per_row;
+  band->count[1] = rows * per_row;
+  return rows > 0 && rows < all ? sample_rows(solver, first, rows, error) : SYNGE_OK;
+}
+
 struct path snapshot_name(int index, const char *extension) {
   struct path name;
   plain_format(name.text, sizeof name.text, "snapshot_%04d.%s", index, extension);
@@ -36,26 +67,31 @@ static void write_edges(struct hdf *hdf, const synge_case *setup, int d, int64_t
 }
 
 static void write_contents(struct hdf *hdf, const struct snapshot *snapshot,
-                           const struct sample_grid *grid, double *edges) {
+                           const struct sample_grid *grid, int64_t bands, double *edges) {
   const synge_case *setup = snapshot->solver->setup;
   hdf_put_integer(hdf, "format_version", SNAPSHOT_FORMAT);
   hdf_put_text(hdf, "version", synge_version());
   hdf_put_text(hdf, "case", setup->text);
   hdf_put_number(hdf, "time", snapshot->time);
   hdf_put_integer(hdf, "step", snapshot->step);
-  struct slab slab = {.rank = setup->dimensions};
-  int64_t shape[MAX_DIMENSIONS];
-  for (int d = 0; d < setup->dimensions; ++d) {
-    shape[slab.rank - 1 - d] = grid->total[d];
-    slab.first[slab.rank - 1 - d] = grid->first[d];
-    slab.count[slab.rank - 1 - d] = grid->count[d];
-  }
+  const int rank = setup->dimensions;
+  const int64_t shape[] = {grid->total[rank - 1], grid->total[0]};
   for (int d = 0; d < MAX_DIMENSIONS; ++d) {
     write_edges(hdf, setup, d, grid->total[d], edges);
   }
   for (int f = 0; f < FIELDS; ++f) {
-    hdf_define(hdf, field_names[f], slab.rank, shape);
-    hdf_write(hdf, field_names[f], &slab, snapshot->solver->host_samples + f * slab_size(&slab));
+    hdf_define(hdf, field_names[f], rank, shape);
+  }
+  for (int64_t number = 0; number < bands; ++number) {
+    struct sample_grid band = *grid;
+    THEN(hdf->status, snapshot_band(snapshot->solver, number, &band, hdf->error));
+    const int64_t size = hdf->status == SYNGE_OK ? band.count[0] * band.count[1] : 0;
+    const struct slab slab = {rank,
+                              {band.first[rank - 1], band.first[0]},
+                              {size ? band.count[rank - 1] : 0, band.count[0]}};
+    for (int f = 0; f < FIELDS; ++f) {
+      hdf_write(hdf, field_names[f], &slab, snapshot->solver->host_samples + f * size);
+    }
   }
 }
 
@@ -63,6 +99,8 @@ synge_status snapshot_write(const struct snapshot *snapshot, synge_error *error)
   const synge_solver *solver = snapshot->solver;
   const struct sample_grid grid = sample_grid(solver);
   const int64_t doubles = FIELDS * grid.total[0] * grid.total[1] + grid.total[0] + grid.total[1];
+  double bands = (double)snapshot_bands(solver); /* all ranks must write equally often */
+  TRY(ranks_reduce(&solver->ranks, &bands, 1, REDUCE_MOST, error));
   double *edges = malloc(sizeof *edges * (size_t)(MAX(grid.total[0], grid.total[1]) + 1));
   synge_status status = ranks_agree(&solver->ranks, edges ? SYNGE_OK : OUT_OF_MEMORY(error), error);
   if (edges && status == SYNGE_OK) {
@@ -71,7 +109,7 @@ synge_status snapshot_write(const struct snapshot *snapshot, synge_error *error)
     if (hdf_create(&hdf, path.text,
                    doubles * (int64_t)sizeof(double) + (int64_t)strlen(solver->setup->text),
                    &solver->ranks, error) == SYNGE_OK) {
-      write_contents(&hdf, snapshot, &grid, edges);
+      write_contents(&hdf, snapshot, &grid, (int64_t)bands, edges);
     }
     status = hdf_close(&hdf);
   }

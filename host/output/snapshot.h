@@ -1,5 +1,5 @@
-/* Snapshots and their quick looks. They read only host memory and the solver's constants, so
- * another thread may write them while the run goes on. Collective. */
+/* Snapshots and their quick looks. If the samples come in one band, they read only host memory and
+ * the solver's constants, so another thread may write them while the run goes on. Collective. */
 #ifndef SYNGE_SNAPSHOT_H
 #define SYNGE_SNAPSHOT_H
 
@@ -11,7 +11,7 @@ enum { SNAPSHOT_FORMAT = 1 };
 extern const char *const field_names[FIELDS];
 
 struct snapshot {
-  const synge_solver *solver; /* with this rank's samples in host_samples */
+  synge_solver *solver;
   const char *folder;
   int index;
   double time;
@@ -24,6 +24,14 @@ struct sample_grid {
 };
 
 struct sample_grid sample_grid(const synge_solver *solver);
+
+/* A rank's samples pass through solver->host_samples in bands of rows. If there is only one,
+ * snapshot_prepare puts it there. Past the last, a band is empty. */
+int64_t snapshot_bands(const synge_solver *solver);
+synge_status snapshot_prepare(synge_solver *solver, synge_error *error);
+synge_status snapshot_band(synge_solver *solver, int64_t number, struct sample_grid *band,
+                           synge_error *error);
+
 struct path snapshot_name(int index, const char *extension);
 
 synge_status snapshot_write(const struct snapshot *snapshot, synge_error *error);

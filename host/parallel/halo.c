@@ -13,7 +13,8 @@ static void stage_messages(struct halo *halo, struct backend *backend,
       THEN(halo->trouble,
            backend->call->copy(backend, outgoing ? m->send : problem->sides[side].outside,
                                outgoing ? problem->sides[side].inside : m->receive,
-                               sizeof(double) * (size_t)m->count, outgoing, &halo->cause));
+                               (size_t)(m->count * scalar_bytes(problem->precision)), outgoing,
+                               &halo->cause));
     }
   }
 }

@@ -8,8 +8,8 @@
 struct halo {
   const struct ranks *ranks;
   struct message messages[MAX_NEIGHBOURS];
-  bool staged;         /* through host memory */
-  const double *holds; /* the modes of the state whose edges were sent last */
+  bool staged;       /* through host memory */
+  const void *holds; /* the modes of the state whose edges were sent last */
   /* A rank whose back end has failed goes on swapping messages, or its neighbours would hang. */
   synge_status trouble;
   synge_error cause;

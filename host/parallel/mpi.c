@@ -152,9 +152,10 @@ synge_status ranks_post(const struct ranks *ranks, const struct message messages
   for (int side = 0; side < MAX_NEIGHBOURS; ++side) {
     const struct message *m = &messages[side];
     if (m->neighbour >= 0) {
-      MPI_TRY(MPI_Irecv(m->receive, m->count, MPI_DOUBLE, m->neighbour, side ^ 1, mpi->communicator,
+      MPI_Datatype type = m->single ? MPI_FLOAT : MPI_DOUBLE;
+      MPI_TRY(MPI_Irecv(m->receive, m->count, type, m->neighbour, side ^ 1, mpi->communicator,
                         &mpi->requests[mpi->pending++]));
-      MPI_TRY(MPI_Isend(m->send, m->count, MPI_DOUBLE, m->neighbour, side, mpi->communicator,
+      MPI_TRY(MPI_Isend(m->send, m->count, type, m->neighbour, side, mpi->communicator,
                         &mpi->requests[mpi->pending++]));
     }
   }

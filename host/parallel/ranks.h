@@ -31,7 +31,8 @@ synge_status ranks_add_bits(const struct ranks *ranks, uint64_t *value,
 struct message {
   int neighbour; /* a rank, or −1 */
   int count;
-  double *send, *receive;
+  bool single; /* it counts floats, not doubles */
+  void *send, *receive;
 };
 
 /* Swaps a message with the neighbour on each side. */

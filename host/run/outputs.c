@@ -49,17 +49,12 @@ synge_status run_join_writer(struct run *run, synge_error *error) {
 
 static synge_status start_snapshot(struct run *run, synge_error *error) {
   synge_solver *solver = run->solver;
-  const int samples = solver->setup->samples;
-  const double row[SERIES_COLUMNS] = {solver->time, samples};
-  double points[MAX_SAMPLES];
-  for (int n = 0; n < samples; ++n) {
-    points[n] = (2.0 * n + 1 - samples) / samples;
-  }
+
+  const double row[SERIES_COLUMNS] = {solver->time, solver->setup->samples};
   TRY(run_join_writer(run, error));
   run->writer.snapshot = (struct snapshot){solver, run->folder, (int)run->record.series.rows,
                                            solver->time, solver->step + solver->aside};
-  synge_status status =
-      solver_sample(solver, samples > 1 ? points : NULL, samples, 0, solver->block.cells[1], error);
+  synge_status status = snapshot_prepare(solver, error);
   THEN(status, table_append(&run->record.series, row, error));
   TRY(ranks_agree(&run->ranks, status, error));
   /* Collective writes must stay on the thread that calls MPI. */

@@ -46,6 +46,10 @@ static void announce(const struct run *run) {
   const synge_case *setup = solver->setup;
   run_note(run, "back end: %s (%s), because %s", solver->backend->name, solver->backend->device,
            solver->reason);
+  if (setup->scheme.precision == PRECISION_DOUBLE && solver->backend->double_penalty >= 8) {
+    run_note(run, "this GPU has %d times the rate in single precision; try scheme.precision=single",
+             solver->backend->double_penalty);
+  }
   if (run->ranks.size > 1) {
     run_note(run, "ranks: %d, as %d x %d blocks", run->ranks.size, solver->block.counts[0],
              solver->block.counts[1]);
@@ -89,6 +93,11 @@ static synge_status carry_on(struct run *run, bool fresh, bool checkpoint_first,
     THEN(status, run_checkpoint(run, error));
   }
   const synge_solver *solver = run->solver;
+  if (status == SYNGE_FAILED && solver->out_of_range) {
+    error_write(error,
+                "%s\n`synge resume %s scheme.precision=double` continues from the last checkpoint",
+                error->message, run->folder);
+  }
   if (status != SYNGE_OK) {
     /* As far as they still can be; the first failure is the one to report. */
     run_join_writer(run, NULL);
@@ -130,9 +139,9 @@ synge_status synge_run(synge_case *setup, const synge_run_options *options, syng
   return status;
 }
 
-static synge_status check_same_physics(const synge_case *stored, const synge_case *setup,
+static synge_status check_same_physics(const synge_case *earlier, const synge_case *setup,
                                        synge_error *error) {
-  const char *before = stored->physics, *after = setup->physics;
+  const char *before = earlier->physics, *after = setup->physics;
   while (*before && strncmp(before, after, strcspn(before, "\n") + 1) == 0) {
     before += strcspn(before, "\n") + 1;
     after += strcspn(after, "\n") + 1;
@@ -143,7 +152,13 @@ static synge_status check_same_physics(const synge_case *stored, const synge_cas
                  "where the checkpoint has '%.*s'; start a new run",
                  (int)strcspn(after, "\n"), after, (int)strcspn(before, "\n"), before);
   }
-  if (strcmp(stored->folder, setup->folder) != 0) {
+  if (earlier->scheme.precision == PRECISION_DOUBLE &&
+      setup->scheme.precision != PRECISION_DOUBLE) {
+    return RAISE(error, SYNGE_BAD_INPUT,
+                 "resume can change scheme.precision only from single to double; start a new run "
+                 "from a snapshot, with initial.type = file");
+  }
+  if (strcmp(earlier->folder, setup->folder) != 0) {
     return RAISE(error, SYNGE_BAD_INPUT,
                  "resume writes to the folder of the checkpoint; move or copy that, and leave "
                  "output.dir alone");
@@ -155,14 +170,14 @@ static synge_status check_same_physics(const synge_case *stored, const synge_cas
 static synge_status load_case(const char *path, const char *const *overrides, int override_count,
                               synge_case **setup, bool *changed, synge_error *error) {
   struct text text = {0};
-  synge_case *stored = NULL;
+  synge_case *earlier = NULL;
   synge_status status = checkpoint_read_case(path, &text, error);
-  THEN(status, synge_case_parse(text_string(&text), text.size, path, NULL, 0, &stored, error));
+  THEN(status, synge_case_parse(text_string(&text), text.size, path, NULL, 0, &earlier, error));
   THEN(status, synge_case_parse(text_string(&text), text.size, path, overrides, override_count,
                                 setup, error));
-  THEN(status, check_same_physics(stored, *setup, error));
-  *changed = status == SYNGE_OK && strcmp(stored->text, (*setup)->text) != 0;
-  synge_case_free(stored);
+  THEN(status, check_same_physics(earlier, *setup, error));
+  *changed = status == SYNGE_OK && strcmp(earlier->text, (*setup)->text) != 0;
+  synge_case_free(earlier);
   text_free(&text);
   return status;
 }

@@ -12,10 +12,10 @@ static double face_weight(const struct scheme *scheme) {
                                : 1 / (4 + 2 * fabs(scheme->anisotropy));
 }
 
-void interior_weights(const struct scheme *scheme, double weights[MAX_DIMENSIONS]) {
+void interior_weights(const struct scheme *scheme, struct dual weights[MAX_DIMENSIONS]) {
   const double omega = face_weight(scheme), t = scheme->anisotropy;
-  weights[0] = scheme->degree < 2 ? 0 : omega * (1 + t) / (1 - 2 * omega);
-  weights[1] = scheme->degree < 2 ? 0 : omega * (1 - t) / (1 - 2 * omega);
+  weights[0] = dual_of(scheme->degree < 2 ? 0 : omega * (1 + t) / (1 - 2 * omega));
+  weights[1] = dual_of(scheme->degree < 2 ? 0 : omega * (1 - t) / (1 - 2 * omega));
 }
 
 /* A step is this many of its longest Euler stages. */

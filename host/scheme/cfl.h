@@ -6,7 +6,7 @@
 #include "scheme/scheme.h"
 
 /* The weights of problem.interior, from the optimal decomposition of a mean. */
-void interior_weights(const struct scheme *scheme, double weights[MAX_DIMENSIONS]);
+void interior_weights(const struct scheme *scheme, struct dual weights[MAX_DIMENSIONS]);
 
 double proven_cfl(const struct scheme *scheme); /* up to which means stay in the set */
 double stable_cfl(const struct scheme *scheme); /* above which a case is refused */

@@ -9,7 +9,8 @@
 #define LEAST_THERMAL_SHARE 1e-13
 
 struct gas gas_create(int kind, double gamma) {
-  return (struct gas){kind, (gamma - 1) / gamma, gamma / (gamma - 1), gamma - 1};
+  return (struct gas){kind, dual_of((gamma - 1) / gamma), dual_of(gamma / (gamma - 1)),
+                      dual_of(gamma - 1)};
 }
 
 long double gas_four_velocity(const double state[STATE_SIZE], bool four_velocity,
@@ -24,14 +25,14 @@ long double gas_four_velocity(const double state[STATE_SIZE], bool four_velocity
 static int find_fault(const double state[STATE_SIZE], bool four_velocity, synge_error *error) {
   static const char *const names[STATE_SIZE] = {"density", "velocity", "velocity", "pressure"};
   for (int n = 0; n < STATE_SIZE; ++n) {
-    const bool scalar = n == STATE_RHO || n == STATE_P;
+    const bool positive_only = n == STATE_RHO || n == STATE_P;
     if (!isfinite(state[n])) {
       return RAISE(error, n, "the %s is not a finite number", names[n]);
     }
-    if (scalar && state[n] <= 0) {
+    if (positive_only && state[n] <= 0) {
       return RAISE(error, n, "the %s must be positive, but is %g", names[n], state[n]);
     }
-    if (fabs(state[n]) > LARGEST_VALUE || (scalar && state[n] < LEAST_VALUE)) {
+    if (fabs(state[n]) > LARGEST_VALUE || (positive_only && state[n] < LEAST_VALUE)) {
       return RAISE(error, n, "the %s %g lies outside %g to %g; change the units", names[n],
                    state[n], LEAST_VALUE, LARGEST_VALUE);
     }

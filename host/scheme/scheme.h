@@ -7,7 +7,7 @@
 enum { STEPPER_MULTISTEP, STEPPER_RK3, STEPPER_SSP43, STEPPER_SSP93, STEPPER_SSP104, STEPPERS };
 
 struct scheme {
-  int method, degree, bound, stepper, filter, positivity;
+  int method, degree, bound, stepper, filter, positivity, precision;
   double relax, damping, top_weight;
   double anisotropy; /* of a cell, t = (1/Δx − 1/Δy)/(1/Δx + 1/Δy): 0 if square, 1 in 1D */
 };

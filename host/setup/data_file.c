@@ -292,7 +292,7 @@ synge_status data_file_point(const struct data_file *file, int64_t a, int64_t b,
   for (int n = 0; n < STATE_SIZE; ++n) {
     state[n] = file->values[n * region_cells(loaded) + at];
   }
-  const int fault = gas_point(&file->setup->gas, state, file->four_velocity, point, error);
+  const int fault = case_point(file->setup, state, file->four_velocity, point, error);
   if (fault >= 0) {
     return with_origin(file,
                        RAISE(error, SYNGE_BAD_INPUT, "%s: /%s, row %lld, column %lld: %s",

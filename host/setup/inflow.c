@@ -63,6 +63,18 @@ static synge_status inflow_face(struct inflow *inflow, int64_t cell, struct infl
   return SYNGE_OK;
 }
 
+/* Widens `range` by a face, and then puts that into the solver's unit. */
+static void take_face(const struct inflow *inflow, struct inflow_face *face, double unit,
+                      struct range *range) {
+  for (int n = 0; face->kind == SIDE_INFLOW && n < inflow->nodes.count; ++n) {
+    range_take(range, &face->nodes[n]);
+    face->nodes[n] = point_in_unit(face->nodes[n], unit);
+  }
+  range->entropy = fmin(range->entropy, face->least_entropy);
+  face->middle = point_in_unit(face->middle, unit);
+  face->least_entropy += log(unit);
+}
+
 /* The blend reads no foothold of an inflow state. */
 static double face_summary(const struct problem *problem, const struct inflow_face *face,
                            int plane) {
@@ -95,8 +107,8 @@ static void write_face(const struct problem *problem, const struct inflow_face *
 }
 
 synge_status inflow_traces(const synge_case *setup, const struct block *block,
-                           const struct problem *problem, int side, double *edge, double *least,
-                           synge_error *error) {
+                           const struct problem *problem, int side, double *edge,
+                           struct range *range, synge_error *error) {
   const int along = 1 - side / 2;
   const int64_t length = block->cells[along];
   struct inflow inflow;
@@ -105,8 +117,8 @@ synge_status inflow_traces(const synge_case *setup, const struct block *block,
     struct inflow_face face;
     status = inflow_face(&inflow, block->first[along] + n, &face, error);
     if (status == SYNGE_OK) {
+      take_face(&inflow, &face, problem->unit, range);
       write_face(problem, &face, inflow.nodes.count, edge + n, length);
-      *least = fmin(*least, face.least_entropy);
     }
   }
   source_close(&inflow.source);
@@ -122,25 +134,25 @@ static double face_mean(const struct inflow *inflow, const struct inflow_face *f
 }
 
 synge_status inflow_means(const synge_case *setup, const struct block *block,
-                          const struct problem *problem, int side, double *edge, double *least,
-                          synge_error *error) {
+                          const struct problem *problem, int side, double *edge,
+                          struct range *range, synge_error *error) {
   const int along = 1 - side / 2;
   const int64_t length = block->cells[along] + 2, cells = setup->cells[along];
   const bool wraps = setup->sides[2 * along].kind == SIDE_PERIODIC;
   struct inflow inflow;
   synge_status status = inflow_open(&inflow, setup, side, error);
-  (void)problem;
+
   for (int64_t n = 0; status == SYNGE_OK && n < length; ++n) {
     const int64_t place = block->first[along] + n - 1;
     struct inflow_face face;
     status = inflow_face(&inflow, wraps ? (place + cells) % cells : MIN(MAX(place, 0), cells - 1),
                          &face, error);
     if (status == SYNGE_OK) {
+      take_face(&inflow, &face, problem->unit, range);
       for (int v = 0; v < VARIABLES; ++v) {
         edge[v * length + n] = face_mean(&inflow, &face, v);
       }
       edge[VARIABLES * length + n] = face.kind;
-      *least = fmin(*least, face.least_entropy);
     }
   }
   source_close(&inflow.source);
@@ -171,7 +183,7 @@ synge_status inflow_check_coverage(const synge_case *setup, synge_error *error) 
   return status;
 }
 
-synge_status inflow_try(const synge_case *setup, synge_error *error) {
+synge_status inflow_try(const synge_case *setup, struct range *range, synge_error *error) {
   synge_status status = SYNGE_OK;
   for (int side = 0; status == SYNGE_OK && side < MAX_SIDES; ++side) {
     if (setup->sides[side].kind == SIDE_INFLOW) {
@@ -179,7 +191,10 @@ synge_status inflow_try(const synge_case *setup, synge_error *error) {
       struct inflow_face face;
       status = inflow_open(&inflow, setup, side, error);
       for (int64_t n = 0; n < trial_count(setup, 1 - side / 2); ++n) {
-        THEN(status, inflow_face(&inflow, trial_cell(setup, 1 - side / 2, n), &face, error));
+        if (THEN(status, inflow_face(&inflow, trial_cell(setup, 1 - side / 2, n), &face, error)) ==
+            SYNGE_OK) {
+          take_face(&inflow, &face, 1, range);
+        }
       }
       source_close(&inflow.source);
     }

@@ -20,12 +20,14 @@ struct initial {
   struct gauss_rule gauss;
   struct rule rules[MAX_DIMENSIONS]; /* of the cell at hand */
   struct cell_values values;
-  double least, most; /* S among those values */
+  struct range range; /* of all values so far */
+  double least, most; /* S among those of the cell */
   double *hopes;      /* for each cell, how low S might go between its points */
 };
 
 static synge_status open_data(struct initial *data, const synge_case *setup, synge_error *error) {
   data->setup = setup;
+  data->range = range_empty();
   data->pointwise = setup->initial == INITIAL_FORMULA || setup->initial == INITIAL_CALLBACK;
   data->rules[0] = data->rules[1] = rule_of_gauss(1);
   if (data->pointwise) {
@@ -110,6 +112,7 @@ static synge_status gather_cell(struct initial *data, int64_t i, int64_t j, syng
       TRY(source_point(&data->source, at, &point, error));
     }
     memcpy(data->values.u[b][a], point.u, sizeof point.u);
+    range_take(&data->range, &point);
     data->least = fmin(data->least, point.entropy);
     data->most = fmax(data->most, point.entropy);
   }
@@ -135,7 +138,7 @@ static synge_status add_pieces(struct initial *data, const int64_t cell[MAX_DIME
     struct point point;
     TRY(data_file_point(&data->file, pieces->first[0] + a, pieces->first[1] + b, &point, error));
     memcpy(data->values.u[b][a], point.u, sizeof point.u);
-    data->least = fmin(data->least, point.entropy);
+    range_take(&data->range, &point);
   }
   double part[VARIABLES * MODES_OF(MAX_DIMENSIONS, MAX_DEGREE)];
   project_cell(setup->dimensions, setup->scheme.degree, data->rules, &data->values, part);
@@ -150,7 +153,6 @@ static synge_status remap_cell(struct initial *data, int64_t i, int64_t j, doubl
                                synge_error *error) {
   const struct region cell = {{i, j}, {i + 1, j + 1}}, all = data_file_overlap(&data->file, &cell);
   memset(coefficients, 0, sizeof *coefficients * (size_t)coefficient_count(data->setup));
-  data->least = INFINITY;
   for (int64_t b = all.first[1]; b < all.end[1]; b += MAX_RULE) {
     for (int64_t a = all.first[0]; a < all.end[0]; a += MAX_RULE) {
       const struct region pieces = {{a, b},
@@ -162,7 +164,7 @@ static synge_status remap_cell(struct initial *data, int64_t i, int64_t j, doubl
 }
 
 synge_status initial_project(struct initial *data, const struct region *region,
-                             double *coefficients, double *least, synge_error *error) {
+                             double *coefficients, synge_error *error) {
   const synge_case *setup = data->setup;
   const int64_t *first = data->block->first;
   if (setup->initial == INITIAL_FILE) {
@@ -180,7 +182,7 @@ synge_status initial_project(struct initial *data, const struct region *region,
         project_cell(setup->dimensions, setup->scheme.degree, data->rules, &data->values,
                      coefficients);
       }
-      *least = fmin(*least, data->least);
+
       if (data->hopes) {
         const double spread = data->most - data->least;
         data->hopes[j * data->block->cells[0] + i] =
@@ -189,6 +191,10 @@ synge_status initial_project(struct initial *data, const struct region *region,
     }
   }
   return SYNGE_OK;
+}
+
+struct range initial_range(const struct initial *data) {
+  return data->range;
 }
 
 /* The least S at quadrature points is too high by O(h²), which would cost the scheme an order. */
@@ -208,19 +214,40 @@ double initial_least_entropy(struct initial *data, double sampled) {
   return least;
 }
 
-synge_status initial_try(const synge_case *setup, synge_error *error) {
+/* One point of a cell, or all its sides of a jump. */
+static synge_status try_cell(struct initial *data, int64_t i, int64_t j, synge_error *error) {
+  const synge_case *setup = data->setup;
+  struct point point;
+  if (setup->initial == INITIAL_FILE) {
+    const struct region cell = {{i, j}, {i + 1, j + 1}},
+                        pieces = data_file_overlap(&data->file, &cell);
+    TRY(data_file_point(&data->file, pieces.first[0], pieces.first[1], &point, error));
+  } else if (data->pointwise) {
+    const double at[] = {
+        case_coordinate(setup, 0, i, data->gauss.points[1]),
+        case_coordinate(setup, 1, j, setup->dimensions > 1 ? data->gauss.points[1] : 0)};
+    TRY(source_point(&data->source, at, &point, error));
+  } else {
+    return gather_cell(data, i, j, error);
+  }
+  range_take(&data->range, &point);
+  return SYNGE_OK;
+}
+
+synge_status initial_try(const synge_case *setup, struct range *range, synge_error *error) {
   struct initial data;
   synge_status status = open_data(&data, setup, error);
-  const int64_t columns = trial_count(setup, 0),
-                trials = data.pointwise ? columns * trial_count(setup, 1) : 0;
-  for (int64_t n = 0; status == SYNGE_OK && n < trials; ++n) {
-    const double at[] = {
-        case_coordinate(setup, 0, trial_cell(setup, 0, n % columns), data.gauss.points[1]),
-        case_coordinate(setup, 1, trial_cell(setup, 1, n / columns),
-                        setup->dimensions > 1 ? data.gauss.points[1] : 0)};
-    struct point point;
-    status = source_point(&data.source, at, &point, error);
+  for (int64_t row = 0; row < trial_count(setup, 1); ++row) {
+    const int64_t j = trial_cell(setup, 1, row);
+    if (setup->initial == INITIAL_FILE) {
+      const struct region cells = {{0, j}, {setup->cells[0], j + 1}};
+      THEN(status, data_file_load(&data.file, &cells, error));
+    }
+    for (int64_t column = 0; column < trial_count(setup, 0); ++column) {
+      THEN(status, try_cell(&data, trial_cell(setup, 0, column), j, error));
+    }
   }
+  *range = data.range;
   close_data(&data);
   return status;
 }

@@ -11,15 +11,17 @@ synge_status initial_open(const synge_case *setup, const struct block *block,
                           struct initial **result, synge_error *error);
 void initial_close(struct initial *data);
 
-/* Writes the modes of some cells as [j][i][variable][mode], and lowers `least` to the S of the
- * points that it looked at. */
+/* Writes the modes of some cells as [j][i][variable][mode]. */
 synge_status initial_project(struct initial *data, const struct region *region,
-                             double *coefficients, double *least, synge_error *error);
+                             double *coefficients, synge_error *error);
+
+/* Of the points that it has looked at. */
+struct range initial_range(const struct initial *data);
 
 /* The least S between those points, given the least at them in the whole mesh. */
 double initial_least_entropy(struct initial *data, double sampled);
 
-/* Tries a case's formulas or file on a sample of points. */
-synge_status initial_try(const synge_case *setup, synge_error *error);
+/* Tries a case's formulas or file on a sample of points, and gives their range. */
+synge_status initial_try(const synge_case *setup, struct range *range, synge_error *error);
 
 #endif

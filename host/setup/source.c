@@ -35,7 +35,7 @@ synge_status source_point(struct source *source, const double at[MAX_DIMENSIONS]
                    code, at[0], at[1]);
     }
   }
-  const int fault = gas_point(&setup->gas, state, setup->four_velocity, point, error);
+  const int fault = case_point(setup, state, setup->four_velocity, point, error);
   if (fault >= 0) {
     return RAISE(error, SYNGE_BAD_INPUT, "%s: at x = %g, y = %g, %s",
                  source->formulas ? source->formulas[fault].origin : "the initial function", at[0],

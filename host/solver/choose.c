@@ -9,7 +9,7 @@
 
 static synge_status check_memory(synge_solver *solver, const struct backend *backend,
                                  synge_error *error) {
-  TRY(storage_lay_out(solver, backend->tile, NULL, error));
+  TRY(storage_lay_out(solver, backend->remote, NULL, error));
   const double installed = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE),
                allowed = group_memory("");
   const double host = (double)(solver->host_bytes + (backend->remote ? 0 : solver->bytes)) *
@@ -29,12 +29,17 @@ static synge_status check_memory(synge_solver *solver, const struct backend *bac
 
 static synge_status try_backend(synge_solver *solver, bool cuda, synge_error *error) {
   const synge_case *setup = solver->setup;
-  struct backend_options options = {
-      setup->dimensions, setup->scheme.method == METHOD_FV ? SHAPE_FV : setup->scheme.degree,
-      setup->threads,    setup->isa,
-      setup->device,     setup->graphs,
-      setup->skip_quiet, setup->profile,
-      &solver->timers};
+  struct backend_options options = {setup->dimensions,
+                                    setup->scheme.method == METHOD_FV ? SHAPE_FV
+                                                                      : setup->scheme.degree,
+                                    setup->scheme.precision,
+                                    setup->threads,
+                                    setup->isa,
+                                    setup->device,
+                                    setup->graphs,
+                                    setup->skip_quiet,
+                                    setup->profile,
+                                    &solver->timers};
   if (options.threads == 0 && solver->ranks.size > 1 && !getenv("OMP_NUM_THREADS")) {
     options.threads = (int)MAX(
         1, MIN(cpu_default_threads(), sysconf(_SC_NPROCESSORS_ONLN) / solver->ranks.node_size));

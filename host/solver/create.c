@@ -4,33 +4,31 @@
 
 #include "scheme/cfl.h"
 #include "setup/inflow.h"
-#include "setup/initial.h"
+
 #include "solver/solver.h"
 
 static synge_status reset_audit(synge_solver *solver, synge_error *error) {
   const struct grid *grid = &solver->problem.grid;
   for (int a = 0; a < AUDIT_PLANES; ++a) {
     solver->earlier_audit[a] = INFINITY;
+    const struct array margins = flat_array(solver, solver->problem.audit, a);
     for (int64_t chunk = 0; solver->problem.audit && chunk < chunk_count(grid); ++chunk) {
       const struct region region = chunk_region(grid, chunk);
       for (int64_t n = 0; n < region_cells(&region); ++n) {
         solver->chunk[n] = INFINITY;
       }
-      TRY(transfer_chunk(solver, solver->problem.audit + a * grid->count, 1, &region, false,
-                         error));
+      TRY(transfer_chunk(solver, &margins, &region, false, error));
     }
   }
   return SYNGE_OK;
 }
 
 static synge_status furnish(synge_solver *solver, synge_error *error) {
-  TRY(storage_lay_out(solver, solver->backend->tile, solver->backend, error));
+  TRY(storage_lay_out(solver, solver->backend->remote, solver->backend, error));
   *solver->fault = (struct fault){.cell = NO_FAULT};
   TRY(copy_and_wait(solver, solver->problem.fault, solver->fault, sizeof(struct fault), false,
                     error));
-  TRY(reset_audit(solver, error));
-  solver->problem.global_bound = INFINITY;
-  return solver_fill_inflow(solver, error);
+  return reset_audit(solver, error);
 }
 
 synge_status solver_open(synge_case *setup, synge_solver **result, synge_error *error) {
@@ -56,7 +54,7 @@ synge_status synge_solver_create(synge_case *setup, synge_solver **result, synge
   region_begin(&timers, REGION_SETUP);
   synge_status status = solver_open(setup, result, error);
   THEN(status, inflow_check_coverage(setup, error));
-  THEN(status, solver_fill_initial(*result, error));
+  THEN(status, solver_fill(*result, error));
   THEN(status, solver_settle(*result, STAGE_LIMIT, error));
   region_end(&timers, REGION_SETUP);
   if (status == SYNGE_OK) {
@@ -92,7 +90,7 @@ void synge_solver_describe(const synge_solver *solver, synge_solver_info *info) 
                               .bytes = solver->bytes + (backend->remote ? 0 : solver->host_bytes),
                               .step = solver->step,
                               .time = solver->time,
-                              .entropy_bound = solver->problem.global_bound};
+                              .entropy_bound = solver->entropy_bound};
 }
 
 void case_describe(const synge_case *setup, synge_plan *plan) {
@@ -109,7 +107,8 @@ void case_describe(const synge_case *setup, synge_plan *plan) {
                        .stages = stages_per_step(&setup->scheme),
                        .steps = MIN(whole + !exactly, setup->max_steps),
                        .snapshots = setup->time_count,
-                       .method = setup->scheme.method == METHOD_FV ? "fv" : "dg",
+                       .method = case_method(setup),
+                       .precision = case_precision(setup),
                        .has_exact = case_has_exact(setup)};
   for (int d = 0; d < MAX_DIMENSIONS; ++d) {
     plan->cells[d] = setup->cells[d];
@@ -124,14 +123,14 @@ synge_status synge_case_plan(const synge_case *setup, int ranks, synge_plan *pla
   case_describe(setup, plan);
   TRY(block_find(setup, ranks, 0, &sketch.block, error));
   const bool cuda = setup->backend == BACKEND_CUDA;
-  TRY(storage_lay_out(&sketch, cuda ? GPU_TILE : CPU_TILE, NULL, error));
+  TRY(storage_lay_out(&sketch, cuda, NULL, error));
   plan->bytes = sketch.bytes + (cuda ? 0 : sketch.host_bytes);
   for (int side = 0; side < MAX_NEIGHBOURS; ++side) {
-    plan->halo_bytes += sketch.halo.messages[side].count * (int64_t)sizeof(double);
+    plan->halo_bytes += sketch.halo.messages[side].count * scalar_bytes(setup->scheme.precision);
   }
   plan->blocks[0] = sketch.block.counts[0];
   plan->blocks[1] = sketch.block.counts[1];
-  TRY(initial_try(setup, error));
+  struct range range;
   TRY(inflow_check_coverage(setup, error));
-  return inflow_try(setup, error);
+  return case_try_data(setup, &range, error);
 }

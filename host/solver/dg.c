@@ -4,10 +4,10 @@
 #include "solver/solver.h"
 
 static void describe_elements(const synge_case *setup, struct problem *problem) {
-  problem->damping = setup->scheme.damping;
+  problem->damping = dual_of(setup->scheme.damping);
   problem->filter = setup->scheme.filter;
   problem->positivity = setup->scheme.positivity;
-  problem->top_weight = setup->scheme.top_weight;
+  problem->top_weight = dual_of(setup->scheme.top_weight);
   problem->summaries = setup->scheme.bound == BOUND_MEANS ? BLEND_SUMMARIES
                        : setup->scheme.bound == BOUND_LI  ? SUMMARY_FACE + 2 * setup->dimensions
                        : setup->scheme.bound == BOUND_CJK || setup->scheme.bound == BOUND_NEW1
@@ -16,14 +16,14 @@ static void describe_elements(const synge_case *setup, struct problem *problem) 
   interior_weights(&setup->scheme, problem->interior);
 }
 
-static struct state take_state(struct allocator *from, double *pressure) {
+static struct state take_state(struct allocator *from, void *pressure) {
   const struct problem *problem = &from->solver->problem;
   const int64_t count = problem->grid.count;
   struct state state;
-  state.modes = take_doubles(from, count * coefficient_count(from->solver->setup), false);
+  state.modes = take_scalars(from, count * coefficient_count(from->solver->setup));
   state.pressure = pressure;
-  state.summary = take_doubles(from, count * problem->summaries, false);
-  state.limited = take_doubles(from, count, false);
+  state.summary = take_scalars(from, count * problem->summaries);
+  state.limited = take_scalars(from, count);
   return state;
 }
 
@@ -35,24 +35,24 @@ static void take_arrays(struct allocator *from) {
   const bool multistep = setup->scheme.stepper == STEPPER_MULTISTEP,
              local = setup->scheme.bound > BOUND_GLOBAL;
   describe_elements(setup, problem);
-  problem->borrowable =
-      MAX(count * setup->dimensions * FACE_PLANES_OF(setup->dimensions, setup->scheme.degree),
-          LEAST_BORROWABLE);
+  const int64_t flux_bytes = count * setup->dimensions *
+                             FACE_PLANES_OF(setup->dimensions, setup->scheme.degree) *
+                             scalar_bytes(problem->precision);
+  problem->borrowable = MAX(flux_bytes / (int64_t)sizeof(double),
+                            from->remote ? MAX(SUMS * count, LEAST_BORROWABLE) : 0);
   /* Pressures follow from the modes, so the main state lends its array to the side state. */
-  double *pressure =
-      take_doubles(from, count * NODES_OF(setup->dimensions, setup->scheme.degree), false);
+  void *pressure = take_scalars(from, count * NODES_OF(setup->dimensions, setup->scheme.degree));
   solver->main = take_state(from, pressure);
   solver->side = take_state(from, pressure);
-  solver->saved = take_doubles(
-      from, steps_as_in_paper(&setup->scheme) ? 0 : count * coefficient_count(setup), false);
+  solver->saved =
+      take_scalars(from, steps_as_in_paper(&setup->scheme) ? 0 : count * coefficient_count(setup));
   for (int level = 0; level < LEVELS; ++level) {
-    solver->history[level] =
-        take_doubles(from, multistep ? count * coefficient_count(setup) : 0, false);
-    solver->estimate[level] = take_doubles(from, multistep && local ? count : 0, false);
+    solver->history[level] = take_scalars(from, multistep ? count * coefficient_count(setup) : 0);
+    solver->estimate[level] = take_scalars(from, multistep && local ? count : 0);
   }
-  solver->estimate[LEVELS] = take_doubles(from, local ? count : 0, false);
+  solver->estimate[LEVELS] = take_scalars(from, local ? count : 0);
   problem->flux = take_doubles(from, problem->borrowable, false);
-  problem->scratch = take_doubles(from, local ? count * SCRATCH_PLANES : 0, false);
+  problem->scratch = take_scalars(from, local ? count * SCRATCH_PLANES : 0);
 }
 
 static int64_t edge_size(const synge_solver *solver, int side, int64_t kind) {
@@ -61,4 +61,4 @@ static int64_t edge_size(const synge_solver *solver, int side, int64_t kind) {
                           : 0;
 }
 
-const struct method dg_method = {take_arrays, edge_size, inflow_traces};
+const struct method dg_method = {take_arrays, edge_size, inflow_traces, true};

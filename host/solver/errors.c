@@ -1,5 +1,6 @@
 /* The error of ρ against a case's exact solution. */
 #include <math.h>
+#include <stdlib.h>
 
 #include "exact/riemann.h"
 #include "scheme/legendre.h"
@@ -17,64 +18,69 @@ static void add_error(struct norms *norms, double difference, double weight) {
   norms->largest = fmax(norms->largest, fabs(difference));
 }
 
-static synge_status formula_errors(synge_solver *solver, struct source *exact, struct norms *norms,
-                                   synge_error *error) {
+/* The exact density: formulas, or a Riemann problem's with the means of a row. */
+struct truth {
+  struct source source;
+  double *means;
+};
+
+/* Finite volumes hold means, which differ from the values at the centres in second order. */
+static double mean_density(const synge_solver *solver, struct source *exact, int64_t i, int64_t j) {
+  const synge_case *setup = solver->setup;
+  const struct gauss_rule x_rule = gauss_rule(3),
+                          y_rule = gauss_rule(setup->dimensions > 1 ? 3 : 1);
+  double mean = 0;
+  for (int n = 0; n < x_rule.count * y_rule.count; ++n) {
+    const int a = n % x_rule.count, b = n / x_rule.count;
+    mean += x_rule.weights[a] * y_rule.weights[b] *
+            source_density(exact, case_coordinate(setup, 0, i, x_rule.points[a]),
+                           case_coordinate(setup, 1, j, y_rule.points[b]), solver->time);
+  }
+  return mean;
+}
+
+static synge_status add_errors(synge_solver *solver, struct truth *truth, struct norms *norms,
+                               synge_error *error) {
   const synge_case *setup = solver->setup;
   const struct block *block = &solver->block;
-  const struct gauss_rule rule = gauss_rule(setup->scheme.degree + 1);
+  const bool at_points = setup->exact && solver->method->has_point_values;
+  const struct gauss_rule rule = gauss_rule(at_points ? setup->scheme.degree + 1 : 1);
   const int n = rule.count, across = points_in_cell(setup, n) / n;
-  const int64_t width = block->cells[0] * n, batch = solver->sample_capacity / (width * across);
-  for (int64_t row = 0; row < block->cells[1]; row += batch) {
-    const int64_t rows = MIN(batch, block->cells[1] - row);
-    TRY(solver_sample(solver, rule.points, n, row, rows, error));
+  const int64_t width = block->cells[0] * n, band = solver_band_rows(solver, n);
+  for (int64_t row = 0; row < block->cells[1]; row += band) {
+    const int64_t rows = MIN(band, block->cells[1] - row);
+    TRY(solver_sample(solver, at_points ? rule.points : NULL, n, row, rows, error));
     for (int64_t k = 0; k < rows * across * width; ++k) {
       const int64_t a = k % width, b = k / width;
-      const double x = case_coordinate(setup, 0, block->first[0] + a / n, rule.points[a % n]);
-      const double y = case_coordinate(setup, 1, block->first[1] + row + b / across,
-                                       across > 1 ? rule.points[b % n] : 0);
-      add_error(norms, solver->host_samples[k] - source_density(exact, x, y, solver->time),
+      const int64_t i = block->first[0] + a / n, j = block->first[1] + row + b / across;
+      const double exact =
+          truth->means ? truth->means[a]
+          : at_points
+              ? source_density(&truth->source, case_coordinate(setup, 0, i, rule.points[a % n]),
+                               case_coordinate(setup, 1, j, across > 1 ? rule.points[b % n] : 0),
+                               solver->time)
+              : mean_density(solver, &truth->source, i, j);
+      add_error(norms, solver->host_samples[k] - exact,
                 rule.weights[a % n] * (across > 1 ? rule.weights[b % n] : 1));
     }
   }
   return SYNGE_OK;
 }
 
-/* Finite volumes hold means, which differ from the values at the centres in second order. */
-static synge_status mean_errors(synge_solver *solver, struct source *exact, struct norms *norms,
-                                synge_error *error) {
-  const synge_case *setup = solver->setup;
-  const struct block *block = &solver->block;
-  const struct gauss_rule x_rule = gauss_rule(3),
-                          y_rule = gauss_rule(setup->dimensions > 1 ? 3 : 1);
-  TRY(solver_sample(solver, NULL, 1, 0, block->cells[1], error));
-  for (int64_t cell = 0; cell < block->cells[0] * block->cells[1]; ++cell) {
-    double mean = 0;
-    for (int n = 0; n < x_rule.count * y_rule.count; ++n) {
-      const int a = n % x_rule.count, b = n / x_rule.count;
-      const double x =
-          case_coordinate(setup, 0, block->first[0] + cell % block->cells[0], x_rule.points[a]);
-      const double y =
-          case_coordinate(setup, 1, block->first[1] + cell / block->cells[0], y_rule.points[b]);
-      mean += x_rule.weights[a] * y_rule.weights[b] * source_density(exact, x, y, solver->time);
-    }
-    add_error(norms, solver->host_samples[cell] - mean, 1);
-  }
-  return SYNGE_OK;
-}
-
-static synge_status riemann_errors(synge_solver *solver, struct norms *norms, synge_error *error) {
+static synge_status riemann_means(const synge_solver *solver, struct truth *truth,
+                                  synge_error *error) {
   const synge_case *setup = solver->setup;
   const struct block *block = &solver->block;
   struct riemann *exact = NULL;
-  TRY(solver_sample(solver, NULL, 1, 0, block->cells[1], error));
+  truth->means = calloc((size_t)block->cells[0], sizeof *truth->means);
+  if (!truth->means) {
+    return OUT_OF_MEMORY(error);
+  }
   TRY(riemann_solve(setup, &exact, error));
   for (int64_t i = 0; i < block->cells[0]; ++i) {
-    const double mean = riemann_mean_density(
+    truth->means[i] = riemann_mean_density(
         exact, case_coordinate(setup, 0, block->first[0] + i, -1) - setup->at[0],
         case_coordinate(setup, 0, block->first[0] + i, 1) - setup->at[0], solver->time);
-    for (int64_t j = 0; j < block->cells[1]; ++j) {
-      add_error(norms, solver->host_samples[j * block->cells[0] + i] - mean, 1);
-    }
   }
   riemann_free(exact);
   return SYNGE_OK;
@@ -102,16 +108,12 @@ synge_status synge_solver_errors(synge_solver *solver, double norms[3], synge_er
                  setup->name);
   }
   struct norms own = {0};
-  synge_status status = SYNGE_OK;
-  if (setup->exact) {
-    struct source exact;
-    status = source_open(&exact, setup, setup->formulas, error);
-    THEN(status, (setup->scheme.method == METHOD_FV ? mean_errors : formula_errors)(solver, &exact,
-                                                                                    &own, error));
-    source_close(&exact);
-  } else {
-    status = riemann_errors(solver, &own, error);
-  }
+  struct truth truth = {0};
+  synge_status status = setup->exact ? source_open(&truth.source, setup, setup->formulas, error)
+                                     : riemann_means(solver, &truth, error);
+  THEN(status, add_errors(solver, &truth, &own, error));
+  source_close(&truth.source);
+  free(truth.means);
   double sums[] = {(double)own.sum, (double)own.squares};
   TRY(ranks_agree(&solver->ranks, status, error));
   TRY(ranks_reduce(&solver->ranks, sums, COUNT_OF(sums), REDUCE_SUM, error));

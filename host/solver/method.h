@@ -8,21 +8,25 @@
 struct allocator {
   synge_solver *solver;
   struct backend *backend;
+  bool remote;
   synge_status status;
   synge_error *error;
 };
 
+void *take_bytes(struct allocator *from, int64_t bytes, bool host);
+void *take_scalars(struct allocator *from, int64_t count); /* of the back end */
 double *take_doubles(struct allocator *from, int64_t count, bool host);
 
 struct method {
   /* Completes the problem, and takes the states and registers. May lend idle ones as `samples`. */
   void (*take_arrays)(struct allocator *from);
-  /* The doubles beyond a side or corner of that kind; 0 if the method needs none. */
+  /* The scalars beyond a side or corner of that kind; 0 if the method needs none. */
   int64_t (*edge_size)(const synge_solver *solver, int side, int64_t kind);
-  /* Writes those of an inflow side, and lowers `least` to its S. */
+  /* Writes those of an inflow side, and widens `range` by it. */
   synge_status (*inflow)(const synge_case *setup, const struct block *block,
-                         const struct problem *problem, int side, double *edge, double *least,
+                         const struct problem *problem, int side, double *edge, struct range *range,
                          synge_error *error);
+  bool has_point_values; /* or only means */
 };
 
 extern const struct method dg_method, fv_method;

@@ -32,6 +32,10 @@ synge_status solver_sample(synge_solver *solver, const double *points, int count
                        sizeof(double) * (size_t)values, true, error);
 }
 
+int64_t solver_band_rows(const synge_solver *solver, int count) {
+  return solver->sample_capacity / (solver->block.cells[0] * points_in_cell(solver->setup, count));
+}
+
 synge_status synge_solver_field(synge_solver *solver, synge_field field, double *values,
                                 size_t count, synge_error *error) {
   const size_t cells = (size_t)(solver->block.cells[0] * solver->block.cells[1]);
@@ -42,9 +46,13 @@ synge_status synge_solver_field(synge_solver *solver, synge_field field, double 
     status = RAISE(error, SYNGE_BAD_INPUT, "the field has %zu values, but there is room for %zu",
                    cells, count);
   }
-  THEN(status, solver_sample(solver, NULL, 1, 0, solver->block.cells[1], error));
-  if (status == SYNGE_OK) {
-    memcpy(values, solver->host_samples + field * cells, sizeof *values * cells);
+  const int64_t *size = solver->block.cells, band = solver_band_rows(solver, 1);
+  for (int64_t row = 0; row < size[1]; row += band) {
+    const int64_t rows = MIN(band, size[1] - row);
+    if (THEN(status, solver_sample(solver, NULL, 1, row, rows, error)) == SYNGE_OK) {
+      memcpy(values + row * size[0], solver->host_samples + field * rows * size[0],
+             sizeof *values * (size_t)(rows * size[0]));
+    }
   }
   return ranks_agree(&solver->ranks, status, error);
 }

@@ -22,27 +22,29 @@ struct synge_solver {
 
   const struct method *method;
   struct problem problem;
+  double entropy_bound; /* in the case's units, and before relaxation */
   struct state main, side;
-  double *spare; /* if not null, no stage may work in place, and they take turns with this */
-  double *saved; /* the second register of the later steppers, which no step leaves anything in */
-  double *history[LEVELS];      /* U + (12/11)Δt·L(U) of step n, at n mod LEVELS */
-  double *estimate[LEVELS + 1]; /* the local bound's likewise; the last serves RK3 */
+  void *spare; /* if not null, no stage may work in place, and they take turns with this */
+  void *saved; /* the second register of the later steppers, which no step leaves anything in */
+  void *history[LEVELS];      /* U + (12/11)Δt·L(U) of step n, at n mod LEVELS */
+  void *estimate[LEVELS + 1]; /* the local bound's likewise; the last serves RK3 */
 
   int64_t step;
   double time;
-  bool aside;           /* `side` holds the solution at `time`, which is past `step` */
-  bool lent;            /* the pressures are those of `side` */
-  int64_t stages_begun; /* as of the last check for faults */
-  bool failed;
+  bool aside;                /* `side` holds the solution at `time`, which is past `step` */
+  bool lent;                 /* the pressures are those of `side` */
+  int64_t stages_begun;      /* as of the last check for faults */
+  bool failed, out_of_range; /* the second, of single precision */
   double earlier_audit[AUDIT_PLANES]; /* from before the checkpoint */
 
   /* Scratch for transfers and observers. */
-  double *staging, *chunk;
+  void *staging;
+  double *chunk;
   struct fault *fault;
   double *row_sums;
   double *basis, *samples, *host_samples;
   bool samples_lent;       /* by registers that are idle between steps */
-  int64_t sample_capacity; /* per field */
+  int64_t sample_capacity; /* per field; it may be less than a snapshot */
 };
 
 /* create.c: a solver with its arrays but no solution, which a checkpoint can fill. */
@@ -50,38 +52,46 @@ synge_status solver_open(synge_case *setup, synge_solver **result, synge_error *
 
 void case_describe(const synge_case *setup, synge_plan *plan); /* all but blocks and bytes */
 
-/* fill.c. Both lower problem.global_bound to the least S of their data; the second is collective,
- * and completes it. */
-synge_status solver_fill_inflow(synge_solver *solver, synge_error *error);
-synge_status solver_fill_initial(synge_solver *solver, synge_error *error);
+/* fill.c. The first tries the case's data on a sample, and the others are collective. */
+synge_status case_try_data(const synge_case *setup, struct range *range, synge_error *error);
+synge_status solver_fill(synge_solver *solver,
+                         synge_error *error); /* also sets the unit and the bound */
+synge_status solver_fill_inflow(synge_solver *solver, struct range *range, synge_error *error);
+void solver_set_bound(synge_solver *solver, double bound);
 
 /* choose.c */
 synge_status solver_choose_backend(synge_solver *solver, synge_error *error);
 
-/* storage.c: lays out the arrays for a tile width and counts their bytes; with a back end, also
+/* storage.c: lays out the arrays for a GPU or a CPU, and counts their bytes; with a back end, also
  * allocates them. */
-synge_status storage_lay_out(synge_solver *solver, int tile, struct backend *backend,
+synge_status storage_lay_out(synge_solver *solver, bool remote, struct backend *backend,
                              synge_error *error);
 
 /* An array of the solver, which a checkpoint stores as [ny][nx][planes]. */
 struct array {
   char name[16];
-  double *memory;
+  void *memory;
   int planes;
+  enum { PURE_NUMBER, AMOUNT, ENTROPY } quantity; /* how the solver's unit enters */
 };
+
+struct array modes_array(const synge_solver *solver, void *modes);
+struct array flat_array(const synge_solver *solver, void *planes, int plane);
 
 enum { MAX_ARRAYS = 3 + 2 * LEVELS };
 
 /* storage.c: those that hold the main trajectory. Pressures and summaries follow from them. */
 int solver_arrays(const synge_solver *solver, struct array arrays[MAX_ARRAYS]);
 
-/* transfer.c: the block in chunks, each of which passes through solver->chunk as [j][i][plane]. A
- * flat plane counts as an array of one plane. */
+/* transfer.c: the block in chunks, each of which passes through solver->chunk as [j][i][plane], in
+ * double and in the case's units. A flat plane counts as an array of one plane. */
 enum { CHUNK_CELLS = 8192 };
 int64_t chunk_count(const struct grid *grid);
 struct region chunk_region(const struct grid *grid, int64_t chunk); /* empty past the last */
-synge_status transfer_chunk(synge_solver *solver, double *array, int planes,
+synge_status transfer_chunk(synge_solver *solver, const struct array *array,
                             const struct region *region, bool to_host, synge_error *error);
+/* Writes doubles as elements of the solver's arrays; `to` may be `from`. */
+void narrow_values(const synge_solver *solver, void *to, const double *from, int64_t count);
 synge_status copy_and_wait(synge_solver *solver, void *to, const void *from, size_t bytes,
                            bool to_host, synge_error *error);
 
@@ -100,6 +110,8 @@ synge_status solver_usable(const synge_solver *solver, synge_error *error);
  * solver->host_samples[field][y][x]. Null points ask for the mean. It is not collective. */
 synge_status solver_sample(synge_solver *solver, const double *points, int count, int64_t first_row,
                            int64_t rows, synge_error *error);
+int64_t solver_band_rows(const synge_solver *solver,
+                         int count); /* the most that it takes at once */
 bool case_has_exact(const synge_case *setup);
 
 #endif

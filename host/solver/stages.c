@@ -30,19 +30,19 @@ int stages_per_step(const struct scheme *scheme) {
 static struct stage euler_stage(const synge_solver *solver, double dt, struct state in,
                                 struct state out) {
   struct stage stage = {
-      .kind = STAGE_ADVANCE, .in = in, .out = out, .base = in.modes, .rate_weight = 1};
+      .kind = STAGE_ADVANCE, .in = in, .out = out, .base = in.modes, .rate_weight = dual_of(1)};
   for (int d = 0; d < solver->setup->dimensions; ++d) {
-    stage.courant[d] = dt / solver->setup->spacing[d];
+    stage.courant[d] = dual_of(dt / solver->setup->spacing[d]);
   }
-  stage.mu = fmin(2 * (stage.courant[0] + stage.courant[1]), 1);
+  stage.mu = dual_of(fmin(2 * (stage.courant[0].wide + stage.courant[1].wide), 1));
   return stage;
 }
 
 /* The multistep method keeps U + (12/11)Δt·L(U) of each step. */
 static void keep_history(const synge_solver *solver, int level, struct stage *stage) {
   stage->history = solver->history[level];
-  stage->history_rate_weight = 12.0 / 11;
-  stage->mu = fmin(6 * (stage->courant[0] + stage->courant[1]), 1);
+  stage->history_rate_weight = dual_of(12.0 / 11);
+  stage->mu = dual_of(fmin(6 * (stage->courant[0].wide + stage->courant[1].wide), 1));
 }
 
 /* Where stage n of a step to `out` leaves its result. In place, RK3 works in the side state and the
@@ -62,13 +62,13 @@ static int runge_kutta(const synge_solver *solver, double dt, struct state out, 
                        struct stage stages[MAX_STAGES]) {
   const struct runge_kutta *method = method_of(&solver->setup->scheme);
   /* RK3 leaves the main state alone until its last stage. */
-  double *saved = method == &rk3 ? solver->main.modes : solver->saved;
+  void *saved = method == &rk3 ? solver->main.modes : solver->saved;
   for (int n = 0; n < method->stages; ++n) {
     struct stage *stage = &stages[n];
     *stage = euler_stage(solver, dt / method->parts, n == 0 ? solver->main : stages[n - 1].out,
                          result_of(solver, n, method->stages, out));
-    stage->base_weight = method->weights[n];
-    stage->rate_weight = method->rates[n];
+    stage->base_weight = dual_of(method->weights[n]);
+    stage->rate_weight = dual_of(method->rates[n]);
     if (method->weights[n] > 0) {
       stage->base = saved;
       stage->base_estimate = solver->estimate[level];
@@ -78,8 +78,8 @@ static int runge_kutta(const synge_solver *solver, double dt, struct state out, 
   stages[method->saved].history = stages[method->saved].in.modes == saved ? NULL : saved;
   if (method->renewed) {
     stages[method->renewed].history = solver->saved;
-    stages[method->renewed].history_base_weight = 1.0 / 10;
-    stages[method->renewed].history_rate_weight = 9.0 / 10;
+    stages[method->renewed].history_base_weight = dual_of(1.0 / 10);
+    stages[method->renewed].history_rate_weight = dual_of(9.0 / 10);
   }
   if (level < LEVELS) {
     keep_history(solver, level, stages);
@@ -93,8 +93,8 @@ static int multistep(const synge_solver *solver, int level, struct stage *stage)
   keep_history(solver, level, stage);
   stage->base = stage->history;
   stage->base_estimate = stage->estimate = solver->estimate[level];
-  stage->base_weight = 11.0 / 27;
-  stage->rate_weight = 16.0 / 9;
+  stage->base_weight = dual_of(11.0 / 27);
+  stage->rate_weight = dual_of(16.0 / 9);
   stage->patience = LEVELS;
   return 1;
 }
@@ -109,7 +109,7 @@ int whole_step(const synge_solver *solver, int64_t step, struct stage stages[MAX
   for (int n = 0; solver->saved && !solver->spare && n < count; ++n) {
     /* A plain stage repeats one of the last two; one with the second register, that of the last
      * step. */
-    stages[n].patience = stages[n].history || stages[n].base_weight > 0 ? count : 2;
+    stages[n].patience = stages[n].history || stages[n].base_weight.wide > 0 ? count : 2;
   }
   return count;
 }

@@ -22,20 +22,25 @@ static synge_status describe_fault(synge_solver *solver, const struct state *sta
                 tile = solver->backend->tile;
   const int64_t i = cell % width, j = cell / width, modes = coefficient_count(setup) / VARIABLES;
   const struct region region = {{i / tile * tile, j}, {i + 1, j + 1}};
-  TRY(transfer_chunk(solver, state->modes, coefficient_count(setup), &region, true, error));
+  const struct array array = modes_array(solver, state->modes);
+  TRY(transfer_chunk(solver, &array, &region, true, error));
   const double *c = solver->chunk + i % tile * coefficient_count(setup);
+  const bool single = setup->scheme.precision == PRECISION_SINGLE;
   bool finite = true;
   for (int n = 0; n < coefficient_count(setup); ++n) {
     finite &= isfinite(c[n]) != 0;
   }
   const int64_t x = solver->block.first[0] + i, y = solver->block.first[1] + j;
-  return RAISE(error, SYNGE_FAILED,
-               "cell (%lld, %lld) at x = %g, y = %g %s in step %lld, at t = %g: its mean is D = "
-               "%.17g, mx = %.17g, my = %.17g, E = %.17g",
-               (long long)x, (long long)y, case_coordinate(setup, 0, x, 0),
-               case_coordinate(setup, 1, y, 0),
-               finite ? "became inadmissible" : "holds a NaN or an infinity", (long long)step, time,
-               c[MASS * modes], c[MOMENTUM * modes], c[(MOMENTUM + 1) * modes], c[ENERGY * modes]);
+  return RAISE(
+      error, SYNGE_FAILED,
+      "cell (%lld, %lld) at x = %g, y = %g %s in step %lld, at t = %g: its mean is D = "
+      "%.17g, mx = %.17g, my = %.17g, E = %.17g%s",
+      (long long)x, (long long)y, case_coordinate(setup, 0, x, 0), case_coordinate(setup, 1, y, 0),
+      !finite  ? "holds a NaN or an infinity"
+      : single ? "left the range of single precision"
+               : "became inadmissible",
+      (long long)step, time, c[MASS * modes], c[MOMENTUM * modes], c[(MOMENTUM + 1) * modes],
+      c[ENERGY * modes], single ? "; this flow needs scheme.precision=double" : "");
 }
 
 /* Waits for the queued work. `stage` gets −1, or the stage in which this rank was the first to
@@ -54,6 +59,7 @@ static synge_status wait_for_stages(synge_solver *solver, synge_status status, i
                          : (double)(solver->fault->stages - solver->stages_begun);
   double first = own;
   TRY(ranks_reduce(&solver->ranks, &first, 1, REDUCE_LEAST, error));
+  solver->out_of_range = first < INFINITY && solver->problem.precision == PRECISION_SINGLE;
   solver->stages_begun = solver->fault->stages;
   *stage = own == first && own < INFINITY ? MAX((int64_t)own - 1, 0) : -1;
   return SYNGE_OK;

@@ -2,15 +2,22 @@
 #include "base/text.h"
 #include "solver/solver.h"
 
-double *take_doubles(struct allocator *from, int64_t doubles, bool host) {
+void *take_bytes(struct allocator *from, int64_t bytes, bool host) {
   void *memory = NULL;
-  *(host ? &from->solver->host_bytes : &from->solver->bytes) += doubles * (int64_t)sizeof(double);
-  if (from->backend && doubles > 0) {
+  *(host ? &from->solver->host_bytes : &from->solver->bytes) += bytes;
+  if (from->backend && bytes > 0) {
     THEN(from->status,
-         from->backend->call->allocate(from->backend, sizeof(double) * (size_t)doubles, host,
-                                       &memory, from->error));
+         from->backend->call->allocate(from->backend, (size_t)bytes, host, &memory, from->error));
   }
   return memory;
+}
+
+void *take_scalars(struct allocator *from, int64_t count) {
+  return take_bytes(from, count * scalar_bytes(from->solver->problem.precision), false);
+}
+
+double *take_doubles(struct allocator *from, int64_t count, bool host) {
+  return take_bytes(from, count * (int64_t)sizeof(double), host);
 }
 
 static void describe_problem(synge_solver *solver, int tile) {
@@ -23,18 +30,20 @@ static void describe_problem(synge_solver *solver, int tile) {
   problem->grid = (struct grid){setup->dimensions,
                                 setup->scheme.degree,
                                 {cells[0], cells[1]},
+                                tile,
                                 pitch,
                                 origin,
                                 origin + (cells[1] + ghost_rows) * pitch + tile};
   problem->gas = setup->gas;
   problem->bound = setup->scheme.bound;
-  problem->relax = setup->scheme.relax;
+  problem->precision = setup->scheme.precision;
+  problem->unit = 1;
 }
 
-static void take_sides(struct allocator *from, bool remote) {
+static void take_sides(struct allocator *from) {
   synge_solver *solver = from->solver;
   solver->halo.ranks = &solver->ranks;
-  solver->halo.staged = remote && solver->ranks.size > 1 && !ranks_take_device_memory();
+  solver->halo.staged = from->remote && solver->ranks.size > 1 && !ranks_take_device_memory();
   for (int s = 0; s < MAX_NEIGHBOURS; ++s) {
     struct side *side = &solver->problem.sides[s];
     struct message *message = &solver->halo.messages[s];
@@ -43,27 +52,29 @@ static void take_sides(struct allocator *from, bool remote) {
         solver->block.neighbours[s] >= 0 && solver->method->edge_size(solver, s, SIDE_HALO) > 0;
     *message = (struct message){.neighbour = halo ? solver->block.neighbours[s] : -1};
     *side = (struct side){.kind = halo ? SIDE_HALO : own_kind};
-    const int64_t size = solver->method->edge_size(solver, s, side->kind);
+    const int64_t size = solver->method->edge_size(solver, s, side->kind),
+                  bytes = size * scalar_bytes(solver->problem.precision);
     if (side->kind == SIDE_INFLOW) {
-      side->outside = take_doubles(from, size, false);
+      side->outside = take_scalars(from, size);
     } else if (side->kind == SIDE_HALO) {
-      side->outside = take_doubles(from, size, false);
-      side->inside = take_doubles(from, size, false);
+      side->outside = take_scalars(from, size);
+      side->inside = take_scalars(from, size);
       message->count = (int)size;
-      message->receive = solver->halo.staged ? take_doubles(from, size, true) : side->outside;
-      message->send = solver->halo.staged ? take_doubles(from, size, true) : side->inside;
+      message->single = solver->problem.precision == PRECISION_SINGLE;
+      message->receive = solver->halo.staged ? take_bytes(from, bytes, true) : side->outside;
+      message->send = solver->halo.staged ? take_bytes(from, bytes, true) : side->inside;
     }
   }
 }
 
-static void take_scratch(struct allocator *from, bool remote) {
+static void take_scratch(struct allocator *from) {
   synge_solver *solver = from->solver;
   const synge_case *setup = solver->setup;
   const struct grid *grid = &solver->problem.grid;
   const int64_t chunk = MIN(grid->count, CHUNK_CELLS) * coefficient_count(setup);
-  solver->staging = take_doubles(from, chunk, true);
+  solver->staging = take_bytes(from, chunk * scalar_bytes(solver->problem.precision), true);
   solver->chunk = take_doubles(from, chunk, true);
-  solver->fault = (struct fault *)take_doubles(from, sizeof(struct fault) / sizeof(double), true);
+  solver->fault = take_bytes(from, sizeof(struct fault), true);
   solver->row_sums = take_doubles(from, SUMS * grid->cells[1], true);
   solver->basis = take_doubles(
       from, (int64_t)MAX_SAMPLES * MAX_SAMPLES * coefficient_count(setup) / VARIABLES, false);
@@ -71,15 +82,15 @@ static void take_scratch(struct allocator *from, bool remote) {
     solver->samples = take_doubles(from, FIELDS * solver->sample_capacity, false);
   }
   solver->host_samples =
-      remote ? take_doubles(from, FIELDS * solver->sample_capacity, true) : solver->samples;
+      from->remote ? take_doubles(from, FIELDS * solver->sample_capacity, true) : solver->samples;
 }
 
-synge_status storage_lay_out(synge_solver *solver, int tile, struct backend *backend,
+synge_status storage_lay_out(synge_solver *solver, bool remote, struct backend *backend,
                              synge_error *error) {
-  struct allocator from = {solver, backend, SYNGE_OK, error};
+  struct allocator from = {solver, backend, remote, SYNGE_OK, error};
   const synge_case *setup = solver->setup;
   struct problem *problem = &solver->problem;
-  describe_problem(solver, tile);
+  describe_problem(solver, remote ? GPU_TILE : cpu_tile(setup->scheme.precision));
   const int64_t count = problem->grid.count;
   solver->bytes = solver->host_bytes = 0;
   /* A snapshot, or the Gauss points of one row. */
@@ -89,32 +100,40 @@ synge_status storage_lay_out(synge_solver *solver, int tile, struct backend *bac
   solver->samples_lent = false;
   solver->method = setup->scheme.method == METHOD_FV ? &fv_method : &dg_method;
   solver->method->take_arrays(&from);
-  problem->audit = take_doubles(&from, setup->audit ? count * AUDIT_PLANES : 0, false);
-  problem->fault =
-      (struct fault *)take_doubles(&from, sizeof(struct fault) / sizeof(double), false);
-  take_sides(&from, tile == GPU_TILE);
-  take_scratch(&from, tile == GPU_TILE);
+  problem->audit = take_scalars(&from, setup->audit ? count * AUDIT_PLANES : 0);
+  problem->fault = take_bytes(&from, sizeof(struct fault), false);
+  take_sides(&from);
+  take_scratch(&from);
   return from.status;
 }
 
+struct array modes_array(const synge_solver *solver, void *modes) {
+  return (struct array){"modes", modes, coefficient_count(solver->setup), AMOUNT};
+}
+
+struct array flat_array(const synge_solver *solver, void *planes, int plane) {
+  const struct problem *problem = &solver->problem;
+  const int64_t offset = plane * problem->grid.count * scalar_bytes(problem->precision);
+  return (struct array){"", planes ? (char *)planes + offset : NULL, 1, PURE_NUMBER};
+}
+
 int solver_arrays(const synge_solver *solver, struct array arrays[MAX_ARRAYS]) {
-  const int coefficients = coefficient_count(solver->setup);
   int count = 0;
-  arrays[count++] = (struct array){"modes", solver->main.modes, coefficients};
-  arrays[count++] = (struct array){"limited", solver->main.limited, 1};
+  arrays[count++] = modes_array(solver, solver->main.modes);
+  arrays[count++] = (struct array){"limited", solver->main.limited, 1, PURE_NUMBER};
   for (int level = 0; level < MIN(solver->step, LEVELS); ++level) {
     if (solver->history[level]) {
-      arrays[count] = (struct array){"", solver->history[level], coefficients};
+      arrays[count] = modes_array(solver, solver->history[level]);
       plain_format(arrays[count++].name, sizeof arrays->name, "level_%d", level);
     }
     if (solver->estimate[level]) {
-      arrays[count] = (struct array){"", solver->estimate[level], 1};
+      arrays[count] = (struct array){"", solver->estimate[level], 1, ENTROPY};
       plain_format(arrays[count++].name, sizeof arrays->name, "estimate_%d", level);
     }
   }
   if (solver->problem.bound == BOUND_LI) {
     arrays[count++] = (struct array){
-        "earlier", solver->main.summary + SUMMARY_EARLIER * solver->problem.grid.count, 1};
+        "earlier", flat_array(solver, solver->main.summary, SUMMARY_EARLIER).memory, 1, ENTROPY};
   }
   return count;
 }

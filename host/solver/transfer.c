@@ -1,4 +1,5 @@
 /* Moves arrays between the back end's tiles and the plain order of files. */
+#include <math.h>
 #include <string.h>
 
 #include "solver/solver.h"
@@ -28,33 +29,54 @@ synge_status copy_and_wait(synge_solver *solver, void *to, const void *from, siz
   return backend_finish(solver->backend, error);
 }
 
-synge_status transfer_chunk(synge_solver *solver, double *array, int planes,
+static void put_scalar(bool single, void *array, int64_t index, double value) {
+  const float narrow = (float)value;
+  if (single) {
+    memcpy((float *)array + index, &narrow, sizeof narrow); /* it may overlay doubles */
+  } else {
+    ((double *)array)[index] = value;
+  }
+}
+
+void narrow_values(const synge_solver *solver, void *to, const double *from, int64_t count) {
+  for (int64_t n = 0; n < count; ++n) {
+    put_scalar(solver->problem.precision == PRECISION_SINGLE, to, n, from[n]);
+  }
+}
+
+synge_status transfer_chunk(synge_solver *solver, const struct array *array,
                             const struct region *region, bool to_host, synge_error *error) {
-  const struct grid *grid = &solver->problem.grid;
-  const int64_t tile = solver->backend->tile;
+  const struct problem *problem = &solver->problem;
+  const struct grid *grid = &problem->grid;
+  const int64_t tile = grid->tile, planes = array->planes,
+                cell_bytes = planes * scalar_bytes(problem->precision);
   const int64_t width = region->end[0] - region->first[0], rows = region->end[1] - region->first[1];
   if (width == 0) {
     return SYNGE_OK;
   }
-  double *start =
-      array + (grid->origin + region->first[1] * grid->pitch + region->first[0]) * planes;
+  char *start = (char *)array->memory +
+                (grid->origin + region->first[1] * grid->pitch + region->first[0]) * cell_bytes;
   const size_t bytes =
-      sizeof(double) *
-      (size_t)(((rows - 1) * grid->pitch + (width + tile - 1) / tile * tile) * planes);
+      (size_t)(((rows - 1) * grid->pitch + (width + tile - 1) / tile * tile) * cell_bytes);
   if (to_host) {
     TRY(copy_and_wait(solver, solver->staging, start, bytes, true, error));
   } else {
     memset(solver->staging, 0, bytes);
   }
+  const bool single = problem->precision == PRECISION_SINGLE;
+  const double unit = array->quantity == AMOUNT ? problem->unit : 1,
+               shift = array->quantity == ENTROPY ? log(problem->unit) : 0;
   for (int64_t n = 0; n < rows * width; ++n) {
     const int64_t cell = n / width * grid->pitch + n % width;
-    double *tiled = solver->staging + cell / tile * tile * planes + cell % tile,
-           *plain = solver->chunk + n * planes;
-    for (int plane = 0; plane < planes; ++plane) {
+    double *plain = solver->chunk + n * planes;
+    for (int64_t plane = 0, at = cell / tile * tile * planes + cell % tile; plane < planes;
+         ++plane, at += tile) {
       if (to_host) {
-        plain[plane] = tiled[plane * tile];
+        plain[plane] = single ? ((float *)solver->staging)[at] * unit - shift
+                              : ((double *)solver->staging)[at];
       } else {
-        tiled[plane * tile] = plain[plane];
+        put_scalar(single, solver->staging, at,
+                   shift == 0 ? plain[plane] / unit : plain[plane] + shift);
       }
     }
   }

@@ -90,12 +90,13 @@ typedef struct {
   double proven_cfl, stable_cfl;
   int stages; /* per step */
   int64_t steps, snapshots;
-  bool has_exact;     /* solution */
-  int blocks[2];      /* how the ranks split the mesh */
-  int64_t bytes;      /* of the largest block */
-  int64_t halo_bytes; /* that it sends in a stage */
-  const char *method; /* "dg" or "fv", which has degree 0 */
-  int64_t reserved[7];
+  bool has_exact;        /* solution */
+  int blocks[2];         /* how the ranks split the mesh */
+  int64_t bytes;         /* of the largest block */
+  int64_t halo_bytes;    /* that it sends in a stage */
+  const char *method;    /* "dg" or "fv", which has degree 0 */
+  const char *precision; /* "double" or "single" */
+  int64_t reserved[6];
 } synge_plan;
 
 /* What the case would take on `ranks` ranks. It allocates no grid, and tries formulas and initial
@@ -188,7 +189,7 @@ SYNGE_API synge_status synge_run(synge_case *setup, const synge_run_options *opt
                                  synge_error *error);
 
 /* Continues from the checkpoint in `folder`, which may also be that file's own path. Overrides may
- * not change the mesh or the physics. */
+ * not change the mesh or the physics, but may change single precision to double. */
 SYNGE_API synge_status synge_resume(const char *folder, const char *const *overrides,
                                     int override_count, const synge_run_options *options,
                                     synge_error *error);
@@ -215,7 +216,7 @@ SYNGE_API synge_status synge_exact(const synge_case *setup, synge_star_state *st
 SYNGE_API const char *synge_solver_timer(const synge_solver *solver, int index, double *seconds);
 
 typedef struct {
-  double instructions; /* FP64 adds, multiplies, FMAs and comparisons */
+  double instructions; /* adds, multiplies, FMAs and comparisons, in the case's precision */
   double flops;        /* the same without comparisons, and with an FMA as two */
   double divisions, roots;
   double bytes; /* distinct bytes that each kernel reads, plus those that it writes */
@@ -238,7 +239,8 @@ SYNGE_API synge_status synge_solver_measure(synge_solver *solver, int64_t steps,
 SYNGE_API synge_status synge_solver_count(synge_solver *solver, int64_t steps, synge_work *work,
                                           synge_error *error);
 
-/* Measures this rank's FP64 FMA peak in flop/s and its memory bandwidth in bytes/s. */
+/* Measures this rank's FMA peak in flop/s, in the case's precision, and its memory bandwidth in
+ * bytes/s. */
 SYNGE_API synge_status synge_solver_peaks(synge_solver *solver, double *flops, double *bandwidth,
                                           synge_error *error);
 

@@ -18,7 +18,7 @@ struct cpu_backend {
 };
 
 /* Null if this processor or this build lacks the instruction set. */
-const struct cpu_loops *cpu_find_loops(int isa, int dimensions, int shape);
+const struct cpu_loops *cpu_find_loops(int isa, const struct backend_options *options);
 
 synge_status cpu_run(struct backend *self, const struct problem *problem,
                      const struct stage *stages, int count, int parts, bool repeats,

@@ -108,5 +108,5 @@ static void cells(const struct problem *problem, const struct sweep *sweep,
 #ifdef __cplusplus
 extern "C"
 #endif
-    const struct cpu_loops CPU_LOOPS_NAME(ISA, DIMENSIONS, DEGREE) = {
+    const struct cpu_loops CPU_LOOPS_NAME(ISA, BY_PRECISION(double, float), DIMENSIONS, DEGREE) = {
         boundary, pack, faces, cells, spin, {256, 64}, 16};

@@ -2,15 +2,18 @@
 #include "cpu/cpu.h"
 
 /* clang-format off */
-#define EACH_SHAPE(isa, each)                                                      \
-  each(isa, 1, 0) each(isa, 1, 1) each(isa, 1, 2) each(isa, 1, 3) each(isa, 1, fv) \
-  each(isa, 2, 0) each(isa, 2, 1) each(isa, 2, 2) each(isa, 2, 3) each(isa, 2, fv)
+#define SHAPES_IN(each, ...) \
+  each(__VA_ARGS__, 0) each(__VA_ARGS__, 1) each(__VA_ARGS__, 2) each(__VA_ARGS__, 3) \
+  each(__VA_ARGS__, fv)
+#define EACH_SHAPE(isa, each) \
+  SHAPES_IN(each, isa, double, 1) SHAPES_IN(each, isa, double, 2) \
+  SHAPES_IN(each, isa, float, 1) SHAPES_IN(each, isa, float, 2)
 /* clang-format on */
 /* Weak, so those that the build leaves out are null. */
-#define DECLARE(isa, dimensions, shape)                                                            \
-  extern const struct cpu_loops CPU_LOOPS_NAME(isa, dimensions, shape)                             \
+#define DECLARE(...)                                                                               \
+  extern const struct cpu_loops CPU_LOOPS_NAME(__VA_ARGS__)                                        \
       __attribute__((weak, visibility("hidden")));
-#define ADDRESS(isa, dimensions, shape) &CPU_LOOPS_NAME(isa, dimensions, shape),
+#define ADDRESS(...) &CPU_LOOPS_NAME(__VA_ARGS__),
 
 EACH_SHAPE(scalar, DECLARE)
 EACH_SHAPE(baseline, DECLARE)
@@ -18,7 +21,7 @@ EACH_SHAPE(avx2, DECLARE)
 EACH_SHAPE(avx512, DECLARE)
 EACH_SHAPE(counting, DECLARE)
 
-static const struct cpu_loops *const table[ISA_KINDS][MAX_DIMENSIONS * SHAPES] = {
+static const struct cpu_loops *const table[ISA_KINDS][PRECISIONS * MAX_DIMENSIONS * SHAPES] = {
     [ISA_SCALAR] = {EACH_SHAPE(scalar, ADDRESS)},
     [ISA_BASELINE] = {EACH_SHAPE(baseline, ADDRESS)},
     [ISA_AVX2] = {EACH_SHAPE(avx2, ADDRESS)},
@@ -51,6 +54,6 @@ int cpu_best_isa(void) {
   return isa;
 }
 
-const struct cpu_loops *cpu_find_loops(int isa, int dimensions, int shape) {
-  return runs_here(isa) ? table[isa][(dimensions - 1) * SHAPES + shape] : NULL;
+const struct cpu_loops *cpu_find_loops(int isa, const struct backend_options *options) {
+  return runs_here(isa) ? table[isa][kernel_number(options)] : NULL;
 }

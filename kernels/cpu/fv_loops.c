@@ -41,5 +41,5 @@ static void cells(const struct problem *problem, const struct sweep *sweep,
 #ifdef __cplusplus
 extern "C"
 #endif
-    const struct cpu_loops CPU_LOOPS_NAME(ISA, DIMENSIONS, fv) = {
+    const struct cpu_loops CPU_LOOPS_NAME(ISA, BY_PRECISION(double, float), DIMENSIONS, fv) = {
         boundary, pack, 0, cells, spin, {STRIP_WIDTH, 256}, 2};

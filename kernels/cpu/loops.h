@@ -1,4 +1,5 @@
-/* The CPU's loops over the kernels, compiled once per instruction set, dimension and shape. */
+/* The CPU's loops over the kernels, compiled once per instruction set, precision, dimension and
+ * shape. */
 #ifndef SYNGE_CPU_LOOPS_H
 #define SYNGE_CPU_LOOPS_H
 
@@ -35,8 +36,9 @@ struct cpu_loops {
   int patch[MAX_DIMENSIONS], patches_per_thread;
 };
 
-#define CPU_LOOPS_NAME(isa, dimensions, shape) CPU_LOOPS_PASTE(isa, dimensions, shape)
-#define CPU_LOOPS_PASTE(isa, dimensions, shape) cpu_loops_##isa##_##dimensions##_##shape
+#define CPU_LOOPS_NAME(isa, type, dimensions, shape) CPU_LOOPS_PASTE(isa, type, dimensions, shape)
+#define CPU_LOOPS_PASTE(isa, type, dimensions, shape)                                              \
+  cpu_loops_##isa##_##type##_##dimensions##_##shape
 
 #ifdef __cplusplus
 }

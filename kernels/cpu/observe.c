@@ -46,16 +46,11 @@ synge_status cpu_sample(struct backend *self, const struct problem *problem,
   for (int64_t n = 0; n < cells; ++n) {
     const int64_t i = n % grid->cells[0], row = n / grid->cells[0];
     const int64_t cell = cell_index(grid, i, sampling->first_row + row);
-    const double *c = state->modes + TILED(cell, VARIABLES * modes);
     double mean[VARIABLES];
-    load_mean(grid, state->modes, cell, mean);
+    load_mean(problem, state, cell, mean);
     for (int point = 0; point < per_cell; ++point) {
-      double u[VARIABLES] = {0}, fields[FIELDS];
-      for (int v = 0; v < VARIABLES; ++v) {
-        for (int m = 0; m < modes; ++m) {
-          u[v] += c[PLANE(v * modes + m)] * sampling->basis[point * modes + m];
-        }
-      }
+      double u[VARIABLES], fields[FIELDS];
+      load_sample(problem, state, cell, sampling->basis + point * modes, u);
       sample_to_primitive(&problem->gas, mean, u, fields);
       for (int f = 0; f < FIELDS; ++f) {
         sampling->fields[f * cells * per_cell + sample_offset(grid, points, i, row, point)] =

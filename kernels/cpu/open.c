@@ -61,7 +61,7 @@ int cpu_default_threads(void) { return omp_get_max_threads(); }
 synge_status cpu_configure(struct backend *self, const struct backend_options *options,
                            synge_error *error) {
   const int isa = options->isa == ISA_AUTO ? cpu_best_isa() : options->isa;
-  const struct cpu_loops *loops = cpu_find_loops(isa, options->dimensions, options->shape);
+  const struct cpu_loops *loops = cpu_find_loops(isa, options);
   if (!loops) {
     return RAISE(error, SYNGE_BAD_INPUT,
                  "this processor or build cannot run run.isa = %s; its best is %s, and `make "
@@ -89,7 +89,8 @@ synge_status cpu_open(const struct backend_options *options, struct backend **re
   if (!cpu) {
     return OUT_OF_MEMORY(error);
   }
-  cpu->base = (struct backend){.call = &operations, .name = "cpu", .tile = CPU_TILE};
+  cpu->base =
+      (struct backend){.call = &operations, .name = "cpu", .tile = cpu_tile(options->precision)};
   const synge_status status = cpu_configure(&cpu->base, options, error);
   if (status != SYNGE_OK) {
     free(cpu);

@@ -35,7 +35,7 @@ INLINE bool may_skip(const struct problem *problem, const struct sweep *sweep, i
 }
 
 /* Whether the first `cells` cells of a tiled array have those means and no higher modes. */
-OUTLINE bool is_flat(const double *modes, const real mean[VARIABLES], int64_t cells) {
+OUTLINE bool is_flat(const scalar *modes, const real mean[VARIABLES], int64_t cells) {
   mask same = first_lanes(LANES);
   for (int v = 0; v < VARIABLES; ++v) {
     UNROLL for (int m = 0; m < MODES; ++m) {
@@ -66,7 +66,7 @@ struct watch {
 
 INLINE void watch_begin(const struct problem *problem, const struct sweep *sweep, int64_t i,
                         int64_t j, struct watch *watch) {
-  const double *modes =
+  const scalar *modes =
       sweep->stage->in.modes + TILED(cell_index(&problem->grid, i, j), COEFFICIENTS);
   UNROLL for (int v = 0; v < VARIABLES; ++v) {
     watch->mean[v] = sweep->quiet ? load(modes + PLANE(v * MODES)) : splat(0);

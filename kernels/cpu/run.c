@@ -43,8 +43,9 @@ static void plan_patches(struct job *job, int threads) {
   const int64_t rows = MAX(parts_of(cells[1], job->loops->patch[1]), parts_of(wanted, columns));
   job->patch[1] = MAX(2, parts_of(cells[1], rows));
   columns = MAX(columns, MIN(wanted / parts_of(cells[1], job->patch[1]), cells[0] / 128));
-  job->patch[0] = parts_of(parts_of(cells[0], columns), CPU_TILE) * CPU_TILE;
-  split_block(job->problem, CPU_TILE, job->pieces);
+  job->patch[0] =
+      parts_of(parts_of(cells[0], columns), job->problem->grid.tile) * job->problem->grid.tile;
+  split_block(job->problem, job->pieces);
   job->first_patch[0] = 0;
   for (int n = 0; n < REGION_PIECES; ++n) {
     const struct region *piece = &job->pieces[n];

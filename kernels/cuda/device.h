@@ -33,7 +33,7 @@ inline unsigned blocks_for(int64_t items, int per_block) {
   return static_cast<unsigned>((items + per_block - 1) / per_block);
 }
 
-/* The launches of one dimension and shape. `faces` is null if `cells` does it all. */
+/* The launches of one precision, dimension and shape. `faces` is null if `cells` does it all. */
 struct cuda_launches {
   cudaError_t (*boundary)(cudaStream_t, const problem &, const stage &);
   cudaError_t (*faces)(cudaStream_t, const problem &, const stage &);
@@ -41,7 +41,7 @@ struct cuda_launches {
   cudaError_t (*pack)(cudaStream_t, const problem &, const stage &);
 };
 
-template <int dimensions, int shape> const cuda_launches *launches_for();
+template <typename type, int dimensions, int shape> const cuda_launches *launches_for();
 
 /* The multistep method cycles through three steps. */
 enum { MAX_GRAPHS = 3 };

@@ -48,7 +48,7 @@ dim3 side_grid(const grid &mesh) {
 }
 
 /* The template arguments only put the shape into the names that profilers show. */
-template <int, int>
+template <typename, int, int>
 __global__ void __launch_bounds__(SIDE_THREADS, SIDE_BLOCKS)
     synge_boundary(ARGUMENT problem setup, ARGUMENT stage step) {
   const int side = static_cast<int>(blockIdx.y);
@@ -60,7 +60,7 @@ __global__ void __launch_bounds__(SIDE_THREADS, SIDE_BLOCKS)
   }
 }
 
-template <int, int>
+template <typename, int, int>
 __global__ void __launch_bounds__(SIDE_THREADS)
     synge_pack(ARGUMENT problem setup, ARGUMENT state out) {
   const int side = static_cast<int>(blockIdx.y);
@@ -71,7 +71,7 @@ __global__ void __launch_bounds__(SIDE_THREADS)
 
 /* One warp per direction; the first also takes the bounds. The blocks past `tiles` finish the
  * sides. */
-template <int, int>
+template <typename, int, int>
 __global__ void __launch_bounds__(FACE_THREADS, FACE_BLOCKS)
     synge_faces(ARGUMENT problem setup, ARGUMENT stage step, ARGUMENT region area, unsigned tiles) {
   if (blockIdx.x >= tiles) {
@@ -94,7 +94,7 @@ __global__ void __launch_bounds__(FACE_THREADS, FACE_BLOCKS)
   }
 }
 
-template <int, int>
+template <typename, int, int>
 __global__ void __launch_bounds__(CELL_THREADS, CELL_BLOCKS)
     synge_cells(ARGUMENT problem setup, ARGUMENT stage step, ARGUMENT region area) {
   if (!setup.fault->frozen) {
@@ -108,7 +108,7 @@ __global__ void __launch_bounds__(CELL_THREADS, CELL_BLOCKS)
   }
 }
 
-template <int, int>
+template <typename, int, int>
 __global__ void __launch_bounds__(CELL_THREADS, CELL_BLOCKS)
     synge_audit(ARGUMENT problem setup, ARGUMENT stage step, ARGUMENT region area) {
   const place at = place_in(area);
@@ -116,18 +116,18 @@ __global__ void __launch_bounds__(CELL_THREADS, CELL_BLOCKS)
 }
 
 cudaError_t boundary(cudaStream_t stream, const problem &setup, const stage &step) {
-  return launch(synge_boundary<DIMENSIONS, DEGREE>, stream, side_grid(setup.grid), SIDE_THREADS, 0,
-                setup, step);
+  return launch(synge_boundary<scalar, DIMENSIONS, DEGREE>, stream, side_grid(setup.grid),
+                SIDE_THREADS, 0, setup, step);
 }
 
 cudaError_t pack(cudaStream_t stream, const problem &setup, const stage &step) {
-  return launch(synge_pack<DIMENSIONS, DEGREE>, stream, side_grid(setup.grid), SIDE_THREADS, 0,
-                setup, step.out);
+  return launch(synge_pack<scalar, DIMENSIONS, DEGREE>, stream, side_grid(setup.grid), SIDE_THREADS,
+                0, setup, step.out);
 }
 
 cudaError_t faces(cudaStream_t stream, const problem &setup, const stage &step) {
   const region all = {{0, 0}, {setup.grid.cells[0], setup.grid.cells[1]}};
-  return launch(synge_faces<DIMENSIONS, DEGREE>, stream,
+  return launch(synge_faces<scalar, DIMENSIONS, DEGREE>, stream,
                 tiles_in(all) + 2 * side_grid(setup.grid).x, {TILE, DIMENSIONS}, 0, setup, step,
                 all, tiles_in(all));
 }
@@ -139,18 +139,18 @@ cudaError_t cells(cudaStream_t stream, const problem &setup, const stage &step,
     return cudaSuccess;
   }
   const dim3 team = {TILE, TEAM_SIZE};
-  const cudaError_t code = launch(synge_cells<DIMENSIONS, DEGREE>, stream, tiles, team,
+  const cudaError_t code = launch(synge_cells<scalar, DIMENSIONS, DEGREE>, stream, tiles, team,
                                   sizeof(workspace), setup, step, area);
   if (code != cudaSuccess || !setup.audit || step.kind == STAGE_REFRESH) {
     return code;
   }
-  return launch(synge_audit<DIMENSIONS, DEGREE>, stream, tiles, team, sizeof(workspace), setup,
-                step, area);
+  return launch(synge_audit<scalar, DIMENSIONS, DEGREE>, stream, tiles, team, sizeof(workspace),
+                setup, step, area);
 }
 
 } // namespace
 
-template <> const cuda_launches *launches_for<DIMENSIONS, DEGREE>() {
+template <> const cuda_launches *launches_for<scalar, DIMENSIONS, DEGREE>() {
   static const cuda_launches launches = {boundary, faces, cells, pack};
   return &launches;
 }

@@ -28,8 +28,8 @@ dim3 side_grid(const grid &mesh) {
           2 * DIMENSIONS};
 }
 
-/* The template argument only puts the dimension into the names that profilers show. */
-template <int>
+/* The template arguments only put the shape into the names that profilers show. */
+template <typename, int>
 __global__ void __launch_bounds__(THREADS)
     synge_fv_ghosts(ARGUMENT problem setup, ARGUMENT state in) {
   const int side = static_cast<int>(blockIdx.y);
@@ -41,7 +41,7 @@ __global__ void __launch_bounds__(THREADS)
   }
 }
 
-template <int>
+template <typename, int>
 __global__ void __launch_bounds__(THREADS)
     synge_fv_pack(ARGUMENT problem setup, ARGUMENT state out) {
   const int side = static_cast<int>(blockIdx.y);
@@ -50,7 +50,7 @@ __global__ void __launch_bounds__(THREADS)
   }
 }
 
-template <int>
+template <typename, int>
 __global__ void __launch_bounds__(COLUMNS, STRIP_BLOCKS)
     synge_fv_strips(ARGUMENT problem setup, ARGUMENT stage step, ARGUMENT region all,
                     unsigned across, int rows) {
@@ -63,7 +63,7 @@ __global__ void __launch_bounds__(COLUMNS, STRIP_BLOCKS)
   }
 }
 
-template <int>
+template <typename, int>
 __global__ void __launch_bounds__(THREADS)
     synge_fv_audit(ARGUMENT problem setup, ARGUMENT stage step, ARGUMENT region all) {
   const int64_t width = all.end[0] - all.first[0], j = all.first[1] + thread_number() / width;
@@ -73,12 +73,12 @@ __global__ void __launch_bounds__(THREADS)
 }
 
 cudaError_t boundary(cudaStream_t stream, const problem &setup, const stage &step) {
-  return launch(synge_fv_ghosts<DIMENSIONS>, stream, side_grid(setup.grid), THREADS, 0, setup,
-                step.in);
+  return launch(synge_fv_ghosts<scalar, DIMENSIONS>, stream, side_grid(setup.grid), THREADS, 0,
+                setup, step.in);
 }
 
 cudaError_t pack(cudaStream_t stream, const problem &setup, const stage &step) {
-  return launch(synge_fv_pack<DIMENSIONS>, stream, side_grid(setup.grid), THREADS, 0, setup,
+  return launch(synge_fv_pack<scalar, DIMENSIONS>, stream, side_grid(setup.grid), THREADS, 0, setup,
                 step.out);
 }
 
@@ -92,18 +92,18 @@ cudaError_t cells(cudaStream_t stream, const problem &setup, const stage &step,
   const auto rows =
       static_cast<int>(MAX(MIN(height * across / WANTED_BLOCKS, +MOST_ROWS), +LEAST_ROWS));
   const cudaError_t code =
-      launch(synge_fv_strips<DIMENSIONS>, stream, across * blocks_for(height, rows), COLUMNS,
-             sizeof(strip), setup, step, area, across, rows);
+      launch(synge_fv_strips<scalar, DIMENSIONS>, stream, across * blocks_for(height, rows),
+             COLUMNS, sizeof(strip), setup, step, area, across, rows);
   if (code != cudaSuccess || !setup.audit) {
     return code;
   }
-  return launch(synge_fv_audit<DIMENSIONS>, stream, blocks_for(region_cells(&area), THREADS),
-                THREADS, 0, setup, step, area);
+  return launch(synge_fv_audit<scalar, DIMENSIONS>, stream,
+                blocks_for(region_cells(&area), THREADS), THREADS, 0, setup, step, area);
 }
 
 } // namespace
 
-template <> const cuda_launches *launches_for<DIMENSIONS, SHAPE_FV>() {
+template <> const cuda_launches *launches_for<scalar, DIMENSIONS, SHAPE_FV>() {
   static const cuda_launches launches = {boundary, nullptr, cells, pack};
   return &launches;
 }

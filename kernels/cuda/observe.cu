@@ -27,7 +27,9 @@ __global__ void __launch_bounds__(THREADS)
        cell += static_cast<int64_t>(gridDim.x) * THREADS) {
     double terms[SUMS];
     survey_cell(&setup, &in, cell % width, cell / width, least, terms);
-    UNROLL for (int n = 0; n < SUMS; ++n) { setup.flux[n * cells + cell] = terms[n]; }
+    UNROLL for (int n = 0; n < SUMS; ++n) {
+      static_cast<double *>(setup.flux)[n * cells + cell] = terms[n];
+    }
   }
   UNROLL for (int n = 0; n < LEASTS; ++n) { shared_memory[threadIdx.x * LEASTS + n] = least[n]; }
   __syncthreads();
@@ -40,10 +42,11 @@ __global__ void __launch_bounds__(THREADS)
   }
 }
 
-/* Turns the conserved samples of `cells` cells from `first` on into primitives. */
+/* The primitives at the samples of `cells` cells from `first` on, from their conserved `values`, or
+ * from the modes if that is null. */
 __global__ void __launch_bounds__(THREADS)
     synge_primitives(ARGUMENT problem setup, ARGUMENT state in, ARGUMENT sampling wanted,
-                     int per_cell, int64_t first, int64_t cells) {
+                     const double *values, int per_cell, int64_t first, int64_t cells) {
   const grid *mesh = &setup.grid;
   const int64_t offset = thread_number(), cell = first + offset;
   const int64_t i = (cell - mesh->origin) % mesh->pitch,
@@ -53,9 +56,14 @@ __global__ void __launch_bounds__(THREADS)
   }
   const int point = static_cast<int>(blockIdx.y);
   double mean[VARIABLES], u[VARIABLES], fields[FIELDS];
-  load_mean(mesh, in.modes, cell, mean);
-  UNROLL for (int v = 0; v < VARIABLES; ++v) {
-    u[v] = setup.flux[TILED(offset, VARIABLES * per_cell) + PLANE(v * per_cell + point)];
+  load_mean(&setup, &in, cell, mean);
+  if (values) {
+    UNROLL for (int v = 0; v < VARIABLES; ++v) {
+      u[v] = values[TILED(offset, VARIABLES * per_cell) + PLANE(v * per_cell + point)];
+    }
+  } else {
+    load_sample(&setup, &in, cell, wanted.basis + point * MODES_OF(mesh->dimensions, mesh->degree),
+                u);
   }
   sample_to_primitive(&setup.gas, mean, u, fields);
   const int64_t at = sample_offset(mesh, static_cast<int>(wanted.points), i, row, point);
@@ -95,7 +103,7 @@ synge_status cuda_survey(backend *self, const problem *problem, const state *sta
   const unsigned blocks = MIN(blocks_for(cells[0] * cells[1], THREADS), unsigned{SURVEY_BLOCKS});
   CUDA_TRY(launch(synge_survey, cuda->stream, blocks, THREADS, sizeof(double) * THREADS * LEASTS,
                   *problem, *state, cuda->block_least));
-  TRY(blas_row_sums(cuda->blas, problem->flux, static_cast<int>(cells[0]),
+  TRY(blas_row_sums(cuda->blas, static_cast<double *>(problem->flux), static_cast<int>(cells[0]),
                     static_cast<int>(SUMS * cells[1]), cuda->ones, cuda->row_sums, error));
   TRY(self->call->copy(self, sums, cuda->row_sums, sizeof(double) * SUMS * cells[1], true, error));
   TRY(self->call->copy(self, cuda->host_least, cuda->block_least, sizeof(double) * LEASTS * blocks,
@@ -115,19 +123,27 @@ synge_status cuda_sample(backend *self, const problem *problem, const state *sta
   const auto modes = static_cast<int>(MODES_OF(mesh.dimensions, mesh.degree));
   const auto per_cell =
       static_cast<int>(sampling->points * (mesh.dimensions == 1 ? 1 : sampling->points));
-  /* Whole tiles, within the borrowed memory and within 65535 matrices, a limit of older cuBLAS. */
-  const int64_t chunk =
-      TILE * MIN(problem->borrowable / (PLANE(VARIABLES) * per_cell), 65535 / VARIABLES);
   const int64_t begin = mesh.origin + sampling->first_row * mesh.pitch,
                 end = begin + sampling->rows * mesh.pitch;
+  /* cuBLAS takes no floats for a product in double, and a mean needs none. */
+  auto *values = problem->precision == PRECISION_DOUBLE && modes > 1
+                     ? static_cast<double *>(problem->flux)
+                     : nullptr;
+  /* Whole tiles, within the borrowed memory and within 65535 matrices, a limit of older cuBLAS. */
+  const int64_t chunk =
+      values ? TILE * MIN(problem->borrowable / (PLANE(VARIABLES) * per_cell), 65535 / VARIABLES)
+             : end - begin;
   TRY(use_device(self, error));
   for (int64_t first = begin; first < end; first += chunk) {
     const int64_t cells = MIN(chunk, end - first);
-    TRY(blas_sample(cuda->blas, state->modes + first * VARIABLES * modes, modes, sampling->basis,
-                    per_cell, static_cast<int>(cells / TILE * VARIABLES), problem->flux, error));
+    if (values) {
+      TRY(blas_sample(
+          cuda->blas, static_cast<const double *>(state->modes) + first * VARIABLES * modes, modes,
+          sampling->basis, per_cell, static_cast<int>(cells / TILE * VARIABLES), values, error));
+    }
     CUDA_TRY(launch(synge_primitives, cuda->stream,
                     {blocks_for(cells, THREADS), static_cast<unsigned>(per_cell)}, THREADS, 0,
-                    *problem, *state, *sampling, per_cell, first, cells));
+                    *problem, *state, *sampling, values, per_cell, first, cells));
   }
   return SYNGE_OK;
 }

@@ -5,26 +5,22 @@
 #include "base/text.h"
 #include "cuda/blas.h"
 
-#define DECLARE(dimensions, shape)                                                                 \
-  template <> const cuda_launches *launches_for<dimensions, shape>();
-DECLARE(1, 0)
-DECLARE(1, 1)
-DECLARE(1, 2)
-DECLARE(1, 3)
-DECLARE(1, SHAPE_FV)
-DECLARE(2, 0)
-DECLARE(2, 1)
-DECLARE(2, 2)
-DECLARE(2, 3)
-DECLARE(2, SHAPE_FV)
+/* clang-format off */
+#define SHAPES_IN(each, ...) \
+  each(__VA_ARGS__, 0) each(__VA_ARGS__, 1) each(__VA_ARGS__, 2) each(__VA_ARGS__, 3) \
+  each(__VA_ARGS__, SHAPE_FV)
+#define EACH_SHAPE(each) \
+  SHAPES_IN(each, double, 1) SHAPES_IN(each, double, 2) \
+  SHAPES_IN(each, float, 1) SHAPES_IN(each, float, 2)
+/* clang-format on */
+#define DECLARE(...) template <> const cuda_launches *launches_for<__VA_ARGS__>();
+#define ADDRESS(...) launches_for<__VA_ARGS__>,
+
+EACH_SHAPE(DECLARE)
 
 namespace {
 
-const cuda_launches *(*const shapes[MAX_DIMENSIONS][SHAPES])() = {
-    {launches_for<1, 0>, launches_for<1, 1>, launches_for<1, 2>, launches_for<1, 3>,
-     launches_for<1, SHAPE_FV>},
-    {launches_for<2, 0>, launches_for<2, 1>, launches_for<2, 2>, launches_for<2, 3>,
-     launches_for<2, SHAPE_FV>}};
+const cuda_launches *(*const shapes[])() = {EACH_SHAPE(ADDRESS)};
 
 synge_status allocate(backend *self, size_t bytes, bool host, void **memory, synge_error *error) {
   cuda_backend *cuda = as_cuda(self);
@@ -97,6 +93,9 @@ synge_status start(cuda_backend *cuda, synge_error *error) {
   CUDA_TRY(cudaStreamCreateWithFlags(&cuda->stream, cudaStreamNonBlocking));
   CUDA_TRY(cudaEventCreateWithFlags(&cuda->event, cudaEventDisableTiming));
   TRY(blas_open(cuda->stream, &cuda->blas, error));
+  CUDA_TRY(cudaDeviceGetAttribute(&cuda->base.double_penalty,
+                                  cudaDevAttrSingleToDoublePrecisionPerfRatio,
+                                  cuda->base.options.device));
   size_t available = 0, total = 0;
   CUDA_TRY(cudaMemGetInfo(&available, &total));
   cuda->base.free_bytes = static_cast<int64_t>(available);
@@ -120,7 +119,7 @@ synge_status cuda_open(const backend_options *options, backend **result, synge_e
   cuda->base.remote = true;
   plain_format(cuda->base.device, sizeof cuda->base.device, "GPU %d, %s", options->device,
                properties.name);
-  cuda->launches = shapes[options->dimensions - 1][options->shape]();
+  cuda->launches = shapes[kernel_number(options)]();
   cuda->multiprocessors = properties.multiProcessorCount;
   const synge_status status = start(cuda, error);
   if (status != SYNGE_OK) {

@@ -7,11 +7,12 @@ namespace {
 
 enum { THREADS = 256, BLOCKS_PER_MULTIPROCESSOR = 8, CHAINS = 8, REPEATS = 4 };
 
+template <typename type>
 __global__ void __launch_bounds__(THREADS) synge_spin(double *out, int rounds) {
-  double x[CHAINS], sum = 0;
+  type x[CHAINS], sum = 0;
   UNROLL for (int n = 0; n < CHAINS; ++n) { x[n] = n + threadIdx.x; }
   for (int round = 0; round < rounds; ++round) {
-    UNROLL for (int n = 0; n < CHAINS; ++n) { x[n] = fused(x[n], 0.5, 0.5); }
+    UNROLL for (int n = 0; n < CHAINS; ++n) { x[n] = fma(x[n], type{0.5}, type{0.5}); }
   }
   UNROLL for (int n = 0; n < CHAINS; ++n) { sum += x[n]; }
   out[blockIdx.x * THREADS + threadIdx.x] = sum;
@@ -30,7 +31,9 @@ synge_status measure(const cuda_backend *cuda, double *array, unsigned stream_bl
   *flops = *bandwidth = 0;
   for (int repeat = 0; repeat < REPEATS; ++repeat) {
     const double start = wall_seconds();
-    CUDA_TRY(launch(synge_spin, cuda->stream, blocks, THREADS, 0, array, rounds));
+    CUDA_TRY(launch(cuda->base.options.precision == PRECISION_SINGLE ? synge_spin<float>
+                                                                     : synge_spin<double>,
+                    cuda->stream, blocks, THREADS, 0, array, rounds));
     CUDA_TRY(cudaStreamSynchronize(cuda->stream));
     const double middle = wall_seconds();
     for (int pass = 0; pass < REPEATS; ++pass) {

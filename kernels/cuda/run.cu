@@ -30,7 +30,7 @@ synge_status queue_stage(cuda_backend *cuda, const problem &setup, const stage &
                    error));
   }
   region pieces[REGION_PIECES];
-  split_block(&setup, GPU_TILE, pieces);
+  split_block(&setup, pieces);
   synge_status status = SYNGE_OK;
   region_begin(clock, REGION_CELLS);
   for (int piece = 0; piece < REGION_PIECES; ++piece) {

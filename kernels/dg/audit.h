@@ -20,7 +20,7 @@ INLINE void audit_kernel(const struct problem *problem, const struct stage *stag
   recover(&problem->gas, mean, &state);
   const real mean_entropy = state.entropy;
   margins[AUDIT_DENSITY] = margins[AUDIT_ENERGY] = margins[AUDIT_NODE_ENTROPY] = splat(INFINITY);
-  margins[AUDIT_MEAN_ENTROPY] = mean_entropy - (problem->global_bound - problem->relax);
+  margins[AUDIT_MEAN_ENTROPY] = mean_entropy - (parameter(problem->relaxed_bound));
   FOR_SETS(set, problem) {
     const real bound = lesser(set_bound(problem, stage, set, cell), mean_entropy);
     evaluate_set(problem, work, set);

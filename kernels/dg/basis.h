@@ -63,7 +63,7 @@ INLINE void evaluate_pair(const real c[], double a, real *minus, real *plus) {
     *minus = *plus = even;
     return;
   }
-  const real odd = DEGREE >= 3 ? scaled(c[3], legendre3(a), c[1] * a) : c[1] * a;
+  const real odd = DEGREE >= 3 ? scaled(c[3], legendre3(a), c[1] * splat(a)) : c[1] * splat(a);
   *minus = even - odd;
   *plus = even + odd;
 }
@@ -77,19 +77,19 @@ INLINE void evaluate_line(const real c[MAX_DEGREE + 1], real values[]) {
 INLINE void project_line(const real f[], real c[MAX_DEGREE + 1]) {
   const double a = gauss_point(0), w = gauss_weight(0);
   const real outer = f[DEGREE] + f[0], rise = f[DEGREE] - f[0];
-  c[0] = 0.5 * outer;
-  c[1] = rise * (3 * w * a);
+  c[0] = 0.5f * outer;
+  c[1] = rise * splat(3 * w * a);
   c[2] = c[3] = splat(0);
   if (DEGREE >= 2) {
     const int low = DEGREE / 2, high = POINTS / 2;
     const real inner = f[high] + f[low], bulge = outer - inner;
-    c[0] = scaled(bulge, w, 0.5 * inner);
-    c[2] = bulge * (5 * w * legendre2(a));
+    c[0] = scaled(bulge, w, 0.5f * inner);
+    c[2] = bulge * splat(5 * w * legendre2(a));
     if (DEGREE == 3) {
       const double b = gauss_point(1), v = gauss_weight(1);
       const real inner_rise = f[high] - f[low];
       c[1] = scaled(inner_rise, 3 * v * b, c[1]);
-      c[3] = scaled(inner_rise, 7 * v * legendre3(b), rise * (7 * w * legendre3(a)));
+      c[3] = scaled(inner_rise, 7 * v * legendre3(b), rise * splat(7 * w * legendre3(a)));
     }
   }
 }
@@ -136,7 +136,7 @@ INLINE real odd_part(const real c[MODES], int d, double a, double b) {
   if (DEGREE == 0 || a == 0) {
     return splat(0);
   }
-  const real linear = c[mode_index(d, 1, 0)] * a;
+  const real linear = c[mode_index(d, 1, 0)] * splat(a);
   if (DEGREE < 3) {
     return linear;
   }
@@ -153,7 +153,8 @@ INLINE void evaluate_mirrored(const real c[MODES], double a, double b, int i, in
   }
   real even = c[0];
   if (DEGREE >= 2) {
-    even = even + (c[mode_index(0, 2, 0)] * legendre2(a) + c[mode_index(1, 2, 0)] * legendre2(b));
+    even = even + (c[mode_index(0, 2, 0)] * splat(legendre2(a)) +
+                   c[mode_index(1, 2, 0)] * splat(legendre2(b)));
   }
   real alike = even, unlike = even;
   if (DEGREE >= 2 && a * b != 0) {
@@ -183,10 +184,10 @@ INLINE void evaluate_lattice(const real c[MODES], real values[LATTICE_NODES]) {
 }
 
 /* What remains of the mean once the faces have had their share of the optimal decomposition. */
-INLINE real evaluate_interior(const real c[MODES], const double weights[MAX_DIMENSIONS]) {
+INLINE real evaluate_interior(const real c[MODES], const struct dual weights[MAX_DIMENSIONS]) {
   real share = splat(0);
   UNROLL for (int d = 0; d < DIMENSIONS * INTERIOR_NODES; ++d) {
-    share = share + c[mode_index(d, 2, 0)] * weights[d];
+    share = share + c[mode_index(d, 2, 0)] * parameter(weights[d]);
   }
   return c[0] - share;
 }
@@ -214,7 +215,7 @@ INLINE void project_volume(const real f[VOLUME_NODES], int d, real c[MODES]) {
 /* Δt·L along direction d, from the modes of the volume flux and of the two face fluxes. The volume
  * term follows from Pᵢ′ = Σ (2n + 1)Pₙ over n = i − 1, i − 3, ... */
 INLINE void weak_divergence(const real flux[MODES], const real low[FACE_NODES],
-                            const real high[FACE_NODES], int d, double courant, real rate[MODES]) {
+                            const real high[FACE_NODES], int d, scalar courant, real rate[MODES]) {
   UNROLL for (int j = 0; j < FACE_NODES; ++j) {
     real sum[2] = {low[j] - high[j], -(low[j] + high[j])};
     UNROLL for (int i = 0; i <= DEGREE; ++i) {
@@ -222,7 +223,7 @@ INLINE void weak_divergence(const real flux[MODES], const real low[FACE_NODES],
         if (i > 0) {
           sum[i % 2] = scaled(flux[mode_index(d, i - 1, j)], 2, sum[i % 2]);
         }
-        rate[mode_index(d, i, j)] = sum[i % 2] * ((2 * i + 1) * courant);
+        rate[mode_index(d, i, j)] = sum[i % 2] * ((scalar)(2 * i + 1) * courant);
       }
     }
   }

@@ -60,7 +60,7 @@ OUTLINE void open_trace(const struct problem *problem, const struct state *state
   if (is_quick(problem)) {
     recover_trace_quickly(&problem->gas, mean, inflow, outside);
   } else {
-    SWITCH_EOS(problem->gas.kind, recover_trace, &problem->gas, mean, outside)
+    recover_trace((int)problem->gas.kind, &problem->gas, mean, outside);
   }
 }
 
@@ -82,7 +82,7 @@ OUTLINE void fill_ghosts(const struct problem *problem, const struct state *stat
     /* A mirror image shows the opposite face. */
     const bool flips = !periodic && plane >= SUMMARY_FACE && (plane - SUMMARY_FACE) / 2 == side / 2;
     const int image = flips ? SUMMARY_FACE + ((plane - SUMMARY_FACE) ^ 1) : plane;
-    const double *from = state->summary + image * problem->grid.count;
+    const scalar *from = state->summary + image * problem->grid.count;
     for (int layer = 0; layer < GHOSTS; ++layer) {
       /* Blocks thinner than the ghosts repeat. */
       const int64_t wrapped = layer < rim->depth ? layer : layer % (int)rim->depth;
@@ -158,7 +158,7 @@ INLINE void boundary_kernel(const struct problem *problem, const struct stage *s
 INLINE void pack_kernel(const struct problem *problem, const struct state *state, int side,
                         int64_t first) {
   const struct rim rim = rim_at(&problem->grid, side, first);
-  double *edge = problem->sides[side].inside;
+  scalar *edge = problem->sides[side].inside;
   struct trace trace;
   gather_trace(state, rim.cell, side, &trace);
   UNROLL for (int n = 0; n < FACE_NODES; ++n) {

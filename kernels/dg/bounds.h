@@ -12,24 +12,25 @@ INLINE bool bound_is_local(int64_t bound) { return bound > BOUND_GLOBAL; }
 /* The least of c0 + c1·x + c2·x² on [−1, 1]. */
 INLINE real parabola_least(real c0, real c1, real c2) {
   const real slope = magnitude(c1);
-  return choose(below(slope, c2 + c2), c0 - 0.25 * (c1 * c1) / c2, (c0 + c2) - slope);
+  return choose(below(slope, c2 + c2), c0 - 0.25f * (c1 * c1) / c2, (c0 + c2) - slope);
 }
 
 /* New I: the least, over the cell, of the quadratic fitted to S on the lattice. */
 INLINE real lattice_least(const real s[9]) {
   if (DIMENSIONS == 1) {
-    return parabola_least(s[1], 0.5 * (s[2] - s[0]), 0.5 * (s[2] + s[0]) - s[1]);
+    return parabola_least(s[1], 0.5f * (s[2] - s[0]), 0.5f * (s[2] + s[0]) - s[1]);
   }
   /* Relative to the centre, and summed in mirrored pairs. */
   real f[9];
   UNROLL for (int n = 0; n < 9; ++n) { f[n] = s[n] - s[4]; }
   const real rising = f[0] + f[8], falling = f[2] + f[6], corners = rising + falling;
   const real x_ends = f[3] + f[5], y_ends = f[1] + f[7];
-  const real c00 = (2.0 * (x_ends + y_ends) - corners) * (1.0 / 9), c11 = 0.25 * (rising - falling);
-  const real c10 = (((f[2] + f[8]) + f[5]) - ((f[0] + f[6]) + f[3])) * (1.0 / 6);
-  const real c01 = (((f[6] + f[8]) + f[7]) - ((f[0] + f[2]) + f[1])) * (1.0 / 6);
-  const real c20 = ((corners + x_ends) - 2.0 * y_ends) * (1.0 / 6);
-  const real c02 = ((corners + y_ends) - 2.0 * x_ends) * (1.0 / 6);
+  const real c00 = (2.0f * (x_ends + y_ends) - corners) * splat(1.0 / 9),
+             c11 = 0.25f * (rising - falling);
+  const real c10 = (((f[2] + f[8]) + f[5]) - ((f[0] + f[6]) + f[3])) * splat(1.0 / 6);
+  const real c01 = (((f[6] + f[8]) + f[7]) - ((f[0] + f[2]) + f[1])) * splat(1.0 / 6);
+  const real c20 = ((corners + x_ends) - 2.0f * y_ends) * splat(1.0 / 6);
+  const real c02 = ((corners + y_ends) - 2.0f * x_ends) * splat(1.0 / 6);
   real least = splat(INFINITY);
   UNROLL for (int sign = -1; sign <= 1; sign += 2) {
     least =
@@ -38,10 +39,10 @@ INLINE real lattice_least(const real s[9]) {
         lesser(least, parabola_least(scaled(c01, sign, c00 + c02), scaled(c11, sign, c10), c20));
   }
   /* The stationary point (x, y)/determinant counts only as a minimum inside the cell. */
-  const real determinant = 4.0 * (c20 * c02) - c11 * c11;
-  const real x = c11 * c01 - 2.0 * (c02 * c10), y = c11 * c10 - 2.0 * (c20 * c01);
+  const real determinant = 4.0f * (c20 * c02) - c11 * c11;
+  const real x = c11 * c01 - 2.0f * (c02 * c10), y = c11 * c10 - 2.0f * (c20 * c01);
   const mask inside = both(positive(c20), below(greater(magnitude(x), magnitude(y)), determinant));
-  return s[4] + choose(inside, c00 + 0.5 * (c10 * x + c01 * y) / determinant, least);
+  return s[4] + choose(inside, c00 + 0.5f * (c10 * x + c01 * y) / determinant, least);
 }
 
 INLINE double gauss_coordinate(int q) {
@@ -85,14 +86,14 @@ INLINE real monotone_least(real central, real own, real behind, real curvature) 
 }
 
 /* New II along one direction, from the means of seven cells. */
-INLINE real new2_least(const double *entropy, int64_t stride) {
+INLINE real new2_least(const scalar *entropy, int64_t stride) {
   real s[7], second[6], curvature[5]; /* curvature[n] lies between s[n] and s[n + 1] */
   UNROLL for (int n = 0; n < 7; ++n) { s[n] = load(entropy + (n - 3) * stride); }
   UNROLL for (int n = 1; n < 6; ++n) { second[n] = scaled(s[n], -2, s[n - 1] + s[n + 1]); }
   UNROLL for (int n = 1; n < 5; ++n) { curvature[n] = minmod4(second[n], second[n + 1]); }
   real least = lesser(s[3], lesser(s[2], s[4]));
   UNROLL for (int n = 2; n < 4; ++n) {
-    const real central = lesser(lesser(s[n], s[n + 1]), 0.5 * ((s[n] + s[n + 1]) - curvature[n]));
+    const real central = lesser(lesser(s[n], s[n + 1]), 0.5f * ((s[n] + s[n + 1]) - curvature[n]));
     least = lesser(least, monotone_least(central, s[n], s[n - 1], curvature[n - 1]));
     least = lesser(least, monotone_least(central, s[n + 1], s[n + 2], curvature[n + 1]));
   }
@@ -100,7 +101,7 @@ INLINE real new2_least(const double *entropy, int64_t stride) {
 }
 
 /* The least of a flat plane over a cell and its face neighbours. */
-INLINE real stencil_least(const double *plane, int64_t pitch) {
+INLINE real stencil_least(const scalar *plane, int64_t pitch) {
   real least = load(plane);
   UNROLL for (int d = 0; d < DIMENSIONS; ++d) {
     const int64_t stride = d == 0 ? 1 : pitch;
@@ -110,7 +111,7 @@ INLINE real stencil_least(const double *plane, int64_t pitch) {
 }
 
 /* New II's ν: 0 in smooth pressure, 1 at strong shocks. */
-INLINE real shock_weight(const double *pressure, int64_t pitch) {
+INLINE real shock_weight(const scalar *pressure, int64_t pitch) {
   const real p = load(pressure);
   real jump = splat(0);
   UNROLL for (int d = 0; d < DIMENSIONS; ++d) {
@@ -126,7 +127,7 @@ INLINE void bound_kernel(const struct problem *problem, const struct stage *stag
                          int64_t j) {
   const int64_t cell = cell_index(&problem->grid, i, j);
   const int64_t pitch = problem->grid.pitch, plane = problem->grid.count;
-  const double *summary = stage->in.summary + cell;
+  const scalar *summary = stage->in.summary + cell;
   real estimate;
   if (problem->bound == BOUND_NEW2) {
     estimate = new2_least(summary + SUMMARY_ENTROPY * plane, 1);
@@ -145,7 +146,7 @@ INLINE void bound_kernel(const struct problem *problem, const struct stage *stag
   } else {
     estimate = stencil_least(summary + SUMMARY_LEAST * plane, pitch);
   }
-  const real global = splat(problem->global_bound);
+  const real global = splat(parameter(problem->global_bound));
   estimate = greater(estimate, global);
   real bound =
       stage->base_estimate ? lesser(estimate, load(stage->base_estimate + cell)) : estimate;
@@ -155,7 +156,7 @@ INLINE void bound_kernel(const struct problem *problem, const struct stage *stag
   if (problem->bound == BOUND_NEW2) {
     bound = fused(shock_weight(summary + SUMMARY_PRESSURE * plane, pitch), bound - global, global);
   }
-  store(problem->scratch + SCRATCH_BOUND * plane + cell, bound - problem->relax);
+  store(problem->scratch + SCRATCH_BOUND * plane + cell, bound - parameter(problem->relax));
 }
 
 #endif

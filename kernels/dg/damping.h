@@ -32,7 +32,8 @@ INLINE real face_roughness(int64_t filter, const real low_D[FACE_NODES],
                            const real high_D[FACE_NODES], const real low_p[FACE_NODES],
                            const real high_p[FACE_NODES]) {
   const bool faces = filter == FILTER_FACES;
-  return scaled(relative_jump(low_D, high_D), faces ? 1.1 : 3, 1.3 * relative_jump(low_p, high_p));
+  return scaled(relative_jump(low_D, high_D), faces ? 1.1 : 3,
+                splat(1.3) * relative_jump(low_p, high_p));
 }
 
 /* Of a cell's mean: the pressure, the momentum along the face's normal, and the energy. */
@@ -57,7 +58,7 @@ INLINE real shock_likeness(struct bulk low, struct bulk high) {
 
 /* From 1 at rest, through about 1/2 at the speed `slow`, to 0 at `fast`; from the speed's square.
  */
-INLINE real slowness(real square, double slow, double fast) {
+INLINE real slowness(real square, scalar slow, scalar fast) {
   const real fourth = square * square;
   return scaled(fourth, -1 / (fast * fast * fast * fast), splat(1)) /
          scaled(fourth, 1 / (slow * slow * slow * slow), splat(1));
@@ -70,7 +71,7 @@ INLINE real slowness(real square, double slow, double fast) {
  * not. The flux of E is m, so the shock's speed is Δm/ΔE. Resolved flow stays below the threshold.
  */
 INLINE real slow_shock(struct bulk low, struct bulk high) {
-  const double threshold = 0.025, saturation = 0.2, slow = 0.35, fast = 0.7;
+  const scalar threshold = 0.025, saturation = 0.2, slow = 0.35, fast = 0.7;
   const real jump = magnitude(low.p - high.p), size = low.p + high.p;
   const real dm = magnitude(low.m - high.m), dE = magnitude(low.E - high.E);
   const mask converging = below(high.m * (low.E + low.p), low.m * (high.E + high.p));
@@ -86,7 +87,7 @@ INLINE real slow_shock(struct bulk low, struct bulk high) {
 
 /* The same for a shock at any angle, which slow_shock takes for slower than it is. */
 INLINE real slow_front(const struct facing *low, const struct facing *high) {
-  const double threshold = 0.02, saturation = 0.015, slow = 0.38, fast = 0.72, at_any_speed = 0.015;
+  const scalar threshold = 0.02, saturation = 0.015, slow = 0.38, fast = 0.72, at_any_speed = 0.015;
   const real jump = magnitude(low->p - high->p), size = low->p + high->p, dv = low->v - high->v;
   const mask shock = both(below(threshold * size, jump), positive(dv));
   if (!any_lane(shock)) {
@@ -116,11 +117,11 @@ INLINE void face_factors(real decay[DIMENSIONS][SENSORS], real factors[DIMENSION
                                    : i == 2 ? 10
                                             : 140,
                                    splat(1));
-      factors[d][i] = 1.0 / scaled(decay[d][SENSOR_ROUGHNESS],
-                                   i == 1   ? 1
-                                   : i == 2 ? 2
-                                            : 24,
-                                   at_shock);
+      factors[d][i] = 1.0f / scaled(decay[d][SENSOR_ROUGHNESS],
+                                    i == 1   ? 1
+                                    : i == 2 ? 2
+                                             : 24,
+                                    at_shock);
     }
   }
 }
@@ -143,23 +144,23 @@ INLINE void front_factors(real decay[DIMENSIONS][SENSORS], real factors[DIMENSIO
     real shock = decay[d][SENSOR_SHOCK] * scaled(aligned, 0.7, splat(0.3));
     if (DIMENSIONS > 1) {
       const real *other = decay[DIMENSIONS - 1 - d];
-      shock =
-          fused(aligned, scaled(other[SENSOR_SHOCK], 1.5, 0.3 * other[SENSOR_ROUGHNESS]), shock);
+      shock = fused(aligned, scaled(other[SENSOR_SHOCK], 1.5, splat(0.3) * other[SENSOR_ROUGHNESS]),
+                    shock);
     }
     UNROLL for (int i = 1; i <= DEGREE; ++i) {
-      const double along_mesh = i == 1   ? 1
+      const scalar along_mesh = i == 1   ? 1
                                 : i == 2 ? 4
                                          : 250,
                    oblique = i == 1   ? 0.17
                              : i == 2 ? 3
                                       : 60;
       const real weight = scaled(aligned, along_mesh - oblique, splat(oblique));
-      factors[d][i] = 1.0 / fused(decay[d][SENSOR_ROUGHNESS], weight,
-                                  scaled(shock,
-                                         i == 1   ? 1.3
-                                         : i == 2 ? 20
-                                                  : 1000,
-                                         splat(1)));
+      factors[d][i] = 1.0f / fused(decay[d][SENSOR_ROUGHNESS], weight,
+                                   scaled(shock,
+                                          i == 1   ? 1.3
+                                          : i == 2 ? 20
+                                                   : 1000,
+                                          splat(1)));
     }
   }
 }

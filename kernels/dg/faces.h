@@ -25,10 +25,10 @@ INLINE struct facing trace_node(const struct trace *trace, int n, int d) {
  * error. */
 INLINE void spare_resting_contact(const struct facing *low, const struct facing *high, int d,
                                   real flux[VARIABLES]) {
-  const double still = 0x1p-20;
+  const scalar still = BY_PRECISION(0x1p-20, 0x1p-9); /* ε^0.4 */
   mask resting = below(magnitude(low->v) + magnitude(high->v), splat(still));
-  resting = both(
-      resting, below(low->u[MASS] + high->u[MASS], 32.0 * magnitude(low->u[MASS] - high->u[MASS])));
+  resting = both(resting, below(low->u[MASS] + high->u[MASS],
+                                32.0f * magnitude(low->u[MASS] - high->u[MASS])));
   if (any_lane(resting)) {
     const real shear = magnitude(low->u[MOMENTUM + 1 - d]) + magnitude(high->u[MOMENTUM + 1 - d]);
     real forward[VARIABLES], backward[VARIABLES], sharp[VARIABLES];
@@ -61,7 +61,9 @@ INLINE void face_flux(const struct trace *low, const struct trace *high, int d, 
 #define FLUX_PLANE(d, variable, mode) PLANE((d)*FACE_PLANES + (variable)*FACE_NODES + (mode))
 #define SENSOR_PLANE(d, sensor) FLUX_PLANE(d, VARIABLES, sensor)
 
-INLINE bool is_damped(const struct problem *problem) { return DEGREE > 0 && problem->damping > 0; }
+INLINE bool is_damped(const struct problem *problem) {
+  return DEGREE > 0 && parameter(problem->damping) > 0;
+}
 
 /* The first-order scheme needs no blend. */
 INLINE bool is_blended(const struct problem *problem) {
@@ -94,7 +96,7 @@ INLINE real shock_sensor(const struct problem *problem, const struct neighbour *
 }
 
 /* A plane of the next cell along direction d, given this cell's and that of a later group. */
-INLINE real load_next(int d, const double *here, const double *next) {
+INLINE real load_next(int d, const scalar *here, const scalar *next) {
   return d == 0 ? load_east(here, next) : load(next);
 }
 
@@ -109,10 +111,10 @@ INLINE void face_kernel(const struct problem *problem, const struct stage *stage
     return;
   }
   const int64_t cell = cell_index(grid, i, j), next = cell + (d == 0 ? LANES : grid->pitch);
-  const double *modes = in->modes + TILED(cell, COEFFICIENTS);
-  const double *next_modes = in->modes + TILED(next, COEFFICIENTS);
-  const double *p = in->pressure + TILED(cell, NODES), *next_p = in->pressure + TILED(next, NODES);
-  double *out = problem->flux + TILED(cell, FLUX_PLANES);
+  const scalar *modes = in->modes + TILED(cell, COEFFICIENTS);
+  const scalar *next_modes = in->modes + TILED(next, COEFFICIENTS);
+  const scalar *p = in->pressure + TILED(cell, NODES), *next_p = in->pressure + TILED(next, NODES);
+  scalar *out = problem->flux + TILED(cell, FLUX_PLANES);
   struct trace low, high;
   UNROLL for (int v = 0; v < VARIABLES; ++v) {
     real own[MODES], other[MODES];

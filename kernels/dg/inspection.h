@@ -7,14 +7,14 @@
 #include "physics/recovery.h"
 
 /* The round-off of the entropy screen; without it uniform flow on the bound would fail it. */
-#define SCREEN_SLACK 0x1p-46
+#define SCREEN_SLACK (64 * EPSILON)
 
 /* Nodes recovered side by side. A CPU needs many to hide the latency of each chain. */
 enum { BATCH = TEAM_SIZE == 1 ? +SET_CAPACITY : 1 };
 
 struct inspection {
   int count, kept;   /* nodes; the first `kept` store their pressure */
-  double *pressure;  /* tiled */
+  scalar *pressure;  /* tiled */
   bool bounded;      /* check the entropy against the bound */
   bool keep_entropy; /* leave every node's S in the workspace */
   bool hasty;        /* give up at the first node that lacks its margin */
@@ -27,7 +27,7 @@ struct inspection {
  * dS = da/2y − dp/p for every gas, and y grows with a. So S − S̄ ≥ (a − ā)/2y − (p/p̄ − 1), which
  * falls short only in second order. `room` is 2(S̄ − σ + 1). */
 INLINE mask entropy_in_doubt(struct thermal node, real mean_a, real over_mean_p, real room) {
-  return below(fused(node.y, fused(node.p, -2.0 * over_mean_p, room), node.a), mean_a);
+  return below(fused(node.y, fused(node.p, -2.0f * over_mean_p, room), node.a), mean_a);
 }
 
 /* The nodes of a batch that need more work. A list spares the CPU a branch per node that it could
@@ -123,11 +123,11 @@ INLINE void judge_batch(int kind, const struct gas *gas, struct workspace *work,
                         const struct batch *batch, struct inspection *pass) {
   const struct shared_mean *mean = &work->mean;
   const real mean_a = AT(mean->a), over_mean_p = pass->over_mean_p, bound = pass->bound;
-  const real gap = AT(mean->entropy) - bound, room = 2.0 * (gap + (1 + SCREEN_SLACK));
+  const real gap = AT(mean->entropy) - bound, room = 2.0f * (gap + (1 + SCREEN_SLACK));
   const mask watched = pass->bounded ? batch->sound : first_lanes(0);
   const bool keep_entropy = pass->keep_entropy;
   const int first = batch->first, kept = pass->kept;
-  double *pressure = pass->pressure;
+  scalar *pressure = pass->pressure;
   mask doubt[BATCH];
   struct shortlist list;
   list.count = 0;
@@ -166,7 +166,7 @@ INLINE void inspect_batch(int kind, const struct gas *shared_gas, struct workspa
   if (pass->bounded || pass->keep_entropy) {
     judge_batch(kind, &gas, work, batch, pass);
   } else {
-    double *pressure = pass->pressure + PLANE(batch->first);
+    scalar *pressure = pass->pressure + PLANE(batch->first);
     const int kept = pass->kept - batch->first;
     for (int n = 0; n < batch_size(batch) && n < kept; ++n) {
       store(pressure + PLANE(n), recovery_finish(kind, &gas, batch->t[n], batch->reduced[n]).p);
@@ -182,6 +182,7 @@ OUTLINE void inspect_quickly(const struct gas *shared_gas, struct workspace *wor
   const int count = BATCH == 1 ? 1 : pass->count;
   real tangent[TANGENT_TERMS];
   fetch_values(tangent, work->mean.tangent, TANGENT_TERMS);
+  const real level = tangent_level(tangent);
   for (int first = MEMBER * BATCH; first < pass->count; first += TEAM_SIZE * BATCH) {
     shared_real *D = work->nodes[MASS] + first, *E = work->nodes[ENERGY] + first;
     real invariant[BATCH], p[BATCH], s[BATCH];
@@ -191,8 +192,10 @@ OUTLINE void inspect_quickly(const struct gas *shared_gas, struct workspace *wor
       fetch_node(u, work, first + n);
       invariant[n] = thermal_invariant(u);
       sound = both(sound, node_is_sound(u, invariant[n], least_D, twice_least_q));
-      p[n] = quick_start(tangent, u[MASS], u[ENERGY], invariant[n]);
-      s[n] = quick_root(u[MASS], u[ENERGY], invariant[n], p[n]);
+      invariant[n] = levelled_square(invariant[n], level);
+      p[n] =
+          quick_start(tangent, levelled(u[MASS], level), levelled(u[ENERGY], level), invariant[n]);
+      s[n] = quick_root(levelled(u[MASS], level), levelled(u[ENERGY], level), invariant[n], p[n]);
     }
     pass->scale = choose(sound, pass->scale, splat(-1));
     if (pass->hasty && any_lane(negate(sound))) {
@@ -202,7 +205,8 @@ OUTLINE void inspect_quickly(const struct gas *shared_gas, struct workspace *wor
     list.count = 0;
     for (int n = 0; n < count; ++n) {
       look_ahead(work);
-      p[n] = quick_step(&gas, AT(D[n]), AT(E[n]), invariant[n], p[n], s[n], &open[n]);
+      p[n] = quick_step(&gas, levelled(AT(D[n]), level), levelled(AT(E[n]), level), invariant[n],
+                        p[n], s[n], &open[n]);
       shortlist_add(&list, n, any_lane(both(open[n], sound)));
     }
     for (int round = 1; round < MAX_CORRECTIONS && list.count > 0; ++round) {
@@ -211,14 +215,16 @@ OUTLINE void inspect_quickly(const struct gas *shared_gas, struct workspace *wor
       for (int k = 0; k < listed; ++k) {
         const int n = shortlist_node(&list, k);
         mask still;
-        p[n] = choose(open[n], quick_correct(&gas, AT(D[n]), AT(E[n]), invariant[n], p[n], &still),
+        p[n] = choose(open[n],
+                      quick_correct(&gas, levelled(AT(D[n]), level), levelled(AT(E[n]), level),
+                                    invariant[n], p[n], &still),
                       p[n]);
         open[n] = both(open[n], still);
         shortlist_add(&list, n, any_lane(both(open[n], sound)));
       }
     }
     for (int n = 0; n < count; ++n) {
-      store(pass->pressure + PLANE(first + n), p[n]);
+      store(pass->pressure + PLANE(first + n), levelled(p[n], leveller(level)));
     }
   }
 }

@@ -26,7 +26,7 @@ INLINE real least_value(const real values[], int count) {
 
 /* Condenses the entropies of a set into the summaries that the node-based bounds read. */
 OUTLINE void summarise_set(const struct problem *problem, struct workspace *work, int set,
-                           double *summary) {
+                           scalar *summary) {
   const int64_t plane = problem->grid.count;
   real s[LARGER(+SET_CAPACITY, 9)];
   if (set == SET_SURFACE) {
@@ -83,20 +83,20 @@ INLINE real set_bound(const struct problem *problem, const struct stage *stage, 
   const bool local = stage->kind == STAGE_ADVANCE && bound_is_local(problem->bound) &&
                      (problem->bound != BOUND_NEW2 || set == SET_SURFACE);
   return local ? load(problem->scratch + SCRATCH_BOUND * problem->grid.count + cell)
-               : splat(problem->global_bound - problem->relax);
+               : splat(parameter(problem->relaxed_bound));
 }
 
 INLINE void store_foothold(int kind, const struct problem *problem, struct workspace *work,
-                           double *summary) {
+                           scalar *summary) {
   const struct shared_mean *mean = &work->mean;
   const int64_t plane = problem->grid.count;
   const struct foothold hold =
       find_foothold(kind, &problem->gas, AT(mean->theta), AT(mean->p),
-                    AT(mean->entropy) - (problem->global_bound - problem->relax));
+                    AT(mean->entropy) - (parameter(problem->relaxed_bound)));
   store(summary + SUMMARY_HOLD_THETA * plane, hold.theta);
   store(summary + SUMMARY_HOLD_Z * plane, hold.z);
   store(summary + SUMMARY_HOLD_P * plane, hold.p);
-  store(summary + SUMMARY_INVERSE * plane, 1.0 / (AT(work->modes[ENERGY][0]) + AT(mean->p)));
+  store(summary + SUMMARY_INVERSE * plane, 1.0f / (AT(work->modes[ENERGY][0]) + AT(mean->p)));
 }
 
 enum { CHECK_NOTHING, CHECK_ENTROPY, CHECK_ALL };
@@ -106,7 +106,7 @@ enum { CHECK_NOTHING, CHECK_ENTROPY, CHECK_ALL };
  * NaN. */
 INLINE mask limit_cells(const struct problem *problem, const struct stage *stage, int64_t cell,
                         struct workspace *work) {
-  double *summary = stage->out.summary + cell;
+  scalar *summary = stage->out.summary + cell;
   if (MEMBER == 0) {
     store(summary + SUMMARY_ENTROPY * problem->grid.count, AT(work->mean.entropy));
     store(summary + SUMMARY_PRESSURE * problem->grid.count, AT(work->mean.p));
@@ -117,17 +117,17 @@ INLINE mask limit_cells(const struct problem *problem, const struct stage *stage
   int check = stage->kind == STAGE_REFRESH ? CHECK_NOTHING : CHECK_ALL;
   mask limited = first_lanes(0), unsound;
   for (;;) {
-    const double margin = check == CHECK_ALL ? LIMITER_MARGIN : 0;
+    const real E = AT(work->modes[ENERGY][0]);
     struct inspection pass;
     pass.bounded = check != CHECK_NOTHING && problem->bound >= BOUND_GLOBAL;
     pass.hasty = check == CHECK_ALL && problem->positivity == POSITIVITY_JOINT;
-    pass.least_D = margin * AT(work->modes[MASS][0]);
-    pass.least_q = margin * AT(work->modes[ENERGY][0]);
+    pass.least_D = check == CHECK_ALL ? least_node_D(AT(work->modes[MASS][0]), E) : splat(0);
+    pass.least_q = check == CHECK_ALL ? LIMITER_MARGIN * E : splat(0);
     pass.scale = splat(1);
     FOR_SETS(set, problem) {
       evaluate_set(problem, work, set);
       pass.count = set_checked(problem, set);
-      pass.over_mean_p = problem->bound >= BOUND_GLOBAL ? 1.0 / AT(work->mean.p) : splat(0);
+      pass.over_mean_p = problem->bound >= BOUND_GLOBAL ? 1.0f / AT(work->mean.p) : splat(0);
       pass.kept = set_kept(set);
       pass.pressure =
           stage->out.pressure + TILED(cell, NODES) + PLANE(set == SET_VOLUME ? +SURFACE_NODES : 0);
@@ -173,7 +173,7 @@ INLINE mask limit_cells(const struct problem *problem, const struct stage *stage
   }
   real mean[VARIABLES];
   fetch_mean(mean, work);
-  return either(unsound, negate(admissible(mean)));
+  return either(unsound, negate(representable(mean)));
 }
 
 #endif

@@ -5,7 +5,13 @@
 #include "dg/inspection.h"
 
 /* D and q stay above this share of the mean's D and E. */
-#define LIMITER_MARGIN 1e-13
+#define LIMITER_MARGIN BY_PRECISION(1e-13, 4 * EPSILON)
+
+/* In single precision a node's E/D must stay within range too. */
+INLINE real least_node_D(real D, real E) {
+  return BY_PRECISION(((void)E, LIMITER_MARGIN * D),
+                      greater(LIMITER_MARGIN * D, (16 / SINGLE_MOST_HEAT) * E));
+}
 
 /* Scales the higher modes of the first `variables` variables. */
 INLINE void scale_modes(struct workspace *work, int variables, real scale) {
@@ -25,10 +31,13 @@ INLINE real lifting_scale(real mean, real least, real target) {
 /* The scale at which E² − m² − D², a quadratic, has fallen by `room` on the way from the mean to a
  * node. The secant of q stops far earlier at the foot of a shock, and so smears it. */
 INLINE real cone_scale(const real mean[VARIABLES], const real node[VARIABLES], real room) {
+  const real level = leveller(mean[ENERGY]);
   real change[VARIABLES];
-  UNROLL for (int v = 0; v < VARIABLES; ++v) { change[v] = node[v] - mean[v]; }
+  UNROLL for (int v = 0; v < VARIABLES; ++v) { change[v] = levelled((node[v] - mean[v]), level); }
   const real push = change[MOMENTUM] * mean[MOMENTUM] + change[MOMENTUM + 1] * mean[MOMENTUM + 1];
-  const real slope = fused(-change[MASS], mean[MASS], fused(change[ENERGY], mean[ENERGY], -push));
+  const real slope =
+      levelled(fused(-change[MASS], mean[MASS], fused(change[ENERGY], mean[ENERGY], -push)), level);
+  room = levelled_square(room, level);
   const real reach =
       root(greater(fused(slope, slope, -(thermal_invariant(change) * room)), splat(0))) - slope;
   return choose(positive(room), choose(below(room, reach), room / reach, splat(1)), splat(0));
@@ -39,8 +48,9 @@ INLINE real cone_scale(const real mean[VARIABLES], const real node[VARIABLES], r
 OUTLINE mask limit_jointly(const struct problem *problem, struct workspace *work) {
   real mean[VARIABLES], least_D = splat(INFINITY), scale = splat(1), soundness = splat(1);
   fetch_mean(mean, work);
-  const real target_D = LIMITER_MARGIN * mean[MASS], target_q = LIMITER_MARGIN * mean[ENERGY];
-  const real room = fused(-4.0 * target_q, mean[ENERGY], thermal_invariant(mean));
+  const real target_D = least_node_D(mean[MASS], mean[ENERGY]),
+             target_q = LIMITER_MARGIN * mean[ENERGY];
+  const real room = fused(-4.0f * target_q, mean[ENERGY], thermal_invariant(mean));
   FOR_SETS(set, problem) {
     evaluate_set(problem, work, set);
     FOR_TEAM(n, set_checked(problem, set)) {
@@ -81,7 +91,7 @@ OUTLINE void limit_in_turn(const struct problem *problem, struct workspace *work
     }
     least = team_least(work->votes, least);
     const real scale =
-        step == 1 ? lifting_scale(mean[MASS], least, LIMITER_MARGIN * mean[MASS])
+        step == 1 ? lifting_scale(mean[MASS], least, least_node_D(mean[MASS], mean[ENERGY]))
                   : lifting_scale(thermal_energy(mean), least, LIMITER_MARGIN * mean[ENERGY]);
     scale_modes(work, step == 1 ? MASS + 1 : VARIABLES, choose(unsound, scale, splat(1)));
   }

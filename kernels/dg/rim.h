@@ -45,7 +45,7 @@ OUTLINE void gather_trace(const struct state *state, integer cell, int side, str
   }
 }
 
-INLINE real edge_value(const double *edge, const struct rim *rim, int plane) {
+INLINE real edge_value(const scalar *edge, const struct rim *rim, int plane) {
   return gather(edge + plane * rim->length, rim->along);
 }
 
@@ -67,7 +67,7 @@ INLINE void face_kinds(const struct problem *problem, const struct rim *rim, int
   const real kind =
       boundary->kind == SIDE_INFLOW
           ? edge_value(boundary->outside, rim, EDGE_KIND(FACE_NODES, (int)problem->summaries))
-          : splat((double)boundary->kind);
+          : splat((scalar)boundary->kind);
   *wall = equal(kind, splat(SIDE_REFLECT));
   *given = either(equal(kind, splat(SIDE_INFLOW)), equal(kind, splat(SIDE_HALO)));
 }

@@ -5,7 +5,7 @@
 #include "dg/faces.h"
 #include "dg/limiter.h"
 
-INLINE void load_modes(real c[MODES], const double *modes, int v) {
+INLINE void load_modes(real c[MODES], const scalar *modes, int v) {
   UNROLL for (int m = 0; m < MODES; ++m) { c[m] = load(modes + PLANE(v * MODES + m)); }
 }
 
@@ -13,7 +13,7 @@ INLINE void load_modes(real c[MODES], const double *modes, int v) {
 INLINE void share_modes(struct workspace *work, int v, real c[MODES], int64_t cells) {
   if (cells < LANES) {
     UNROLL for (int m = 0; m < MODES; ++m) {
-      const double rest = m > 0 ? 0 : v == MASS ? 1 : v == ENERGY ? 2 : 0;
+      const scalar rest = m > 0 ? 0 : v == MASS ? 1 : v == ENERGY ? 2 : 0;
       c[m] = choose(first_lanes(cells), c[m], splat(rest));
     }
   }
@@ -21,7 +21,7 @@ INLINE void share_modes(struct workspace *work, int v, real c[MODES], int64_t ce
 }
 
 /* Puts U and the velocity at the volume nodes into the workspace. */
-INLINE void prepare_volume(struct workspace *work, const double *modes, const double *pressure) {
+INLINE void prepare_volume(struct workspace *work, const scalar *modes, const scalar *pressure) {
   FOR_TEAM(v, VARIABLES) {
     real c[MODES], values[VOLUME_NODES];
     load_modes(c, modes, v);
@@ -30,7 +30,7 @@ INLINE void prepare_volume(struct workspace *work, const double *modes, const do
   }
   team_sync();
   FOR_TEAM(n, VOLUME_NODES) {
-    const real inverse = 1.0 / (AT(work->nodes[ENERGY][n]) + load(pressure + PLANE(n)));
+    const real inverse = 1.0f / (AT(work->nodes[ENERGY][n]) + load(pressure + PLANE(n)));
     UNROLL for (int d = 0; d < DIMENSIONS; ++d) {
       AT(node_velocity(work, d)[n]) = AT(work->nodes[MOMENTUM + d][n]) * inverse;
     }
@@ -39,7 +39,7 @@ INLINE void prepare_volume(struct workspace *work, const double *modes, const do
 }
 
 /* The modes of variable v's flux along direction d. */
-INLINE void volume_flux(struct workspace *work, const double *modes, const double *pressure, int v,
+INLINE void volume_flux(struct workspace *work, const scalar *modes, const scalar *pressure, int v,
                         int d, real flux[MODES]) {
   if (v == ENERGY) {
     load_modes(flux, modes, MOMENTUM + d); /* the flux of E is m */
@@ -62,7 +62,7 @@ INLINE void volume_flux(struct workspace *work, const double *modes, const doubl
 INLINE void load_faces(const struct problem *problem, int64_t cell, int d, int64_t plane, real *low,
                        real *high) {
   const int64_t before = cell - (d == 0 ? LANES : problem->grid.pitch);
-  const double *own = problem->flux + TILED(cell, FLUX_PLANES) + plane,
+  const scalar *own = problem->flux + TILED(cell, FLUX_PLANES) + plane,
                *earlier = problem->flux + TILED(before, FLUX_PLANES) + plane;
   *low = d == 0 ? load_west(earlier, own) : load(earlier);
   *high = load(own);
@@ -71,15 +71,15 @@ INLINE void load_faces(const struct problem *problem, int64_t cell, int d, int64
 /* Δt·L of variable v. */
 INLINE void variable_rate(const struct problem *problem, const struct stage *stage,
                           struct workspace *work, int64_t cell, int v, real rate[MODES]) {
-  const double *modes = stage->in.modes + TILED(cell, COEFFICIENTS);
-  const double *pressure = stage->in.pressure + TILED(cell, NODES) + PLANE(SURFACE_NODES);
+  const scalar *modes = stage->in.modes + TILED(cell, COEFFICIENTS);
+  const scalar *pressure = stage->in.pressure + TILED(cell, NODES) + PLANE(SURFACE_NODES);
   UNROLL for (int d = 0; d < DIMENSIONS; ++d) {
     real flux[MODES], low[FACE_NODES], high[FACE_NODES], part[MODES];
     volume_flux(work, modes, pressure, v, d, flux);
     UNROLL for (int m = 0; m < FACE_NODES; ++m) {
       load_faces(problem, cell, d, FLUX_PLANE(d, v, m), &low[m], &high[m]);
     }
-    weak_divergence(flux, low, high, d, stage->courant[d], part);
+    weak_divergence(flux, low, high, d, parameter(stage->courant[d]), part);
     UNROLL for (int m = 0; m < MODES; ++m) { rate[m] = d == 0 ? part[m] : rate[m] + part[m]; }
   }
 }
@@ -100,11 +100,13 @@ INLINE void ignore_noise(real rate[MODES], const real c[MODES], real noise) {
 OUTLINE void advance_cells(const struct problem *problem, const struct stage *stage, int64_t cell,
                            int64_t cells, struct workspace *work) {
   const int64_t offset = TILED(cell, COEFFICIENTS);
-  const double *modes = stage->in.modes + offset, *base = stage->base + offset;
-  const double base_weight = stage->base_weight, rate_weight = stage->rate_weight;
-  const double top_weight = rate_weight * problem->top_weight;
-  const double noise = 0x1p-47 * (stage->courant[0] + stage->courant[1]);
-  double *history = stage->history ? stage->history + offset : stage->history;
+  const scalar *modes = stage->in.modes + offset, *base = stage->base + offset;
+  const scalar base_weight = parameter(stage->base_weight),
+               rate_weight = parameter(stage->rate_weight);
+  const scalar top_weight = rate_weight * parameter(problem->top_weight);
+  const scalar noise =
+      BY_PRECISION(32, 4) * EPSILON * (parameter(stage->courant[0]) + parameter(stage->courant[1]));
+  scalar *history = stage->history ? stage->history + offset : stage->history;
   if (DEGREE > 0) {
     prepare_volume(work, modes, stage->in.pressure + TILED(cell, NODES) + PLANE(SURFACE_NODES));
   }
@@ -115,11 +117,12 @@ OUTLINE void advance_cells(const struct problem *problem, const struct stage *st
     ignore_noise(rate, c, load(modes + PLANE((v == MASS ? MASS : ENERGY) * MODES)) * noise);
     load_modes(next, base, v);
     if (history) {
-      const double kept = stage->history_base_weight, gained = stage->history_rate_weight;
+      const scalar kept = parameter(stage->history_base_weight),
+                   gained = parameter(stage->history_rate_weight);
       UNROLL for (int m = 0; m < MODES; ++m) {
         store(history + PLANE(v * MODES + m),
               stage_value(c[m], next[m], kept, rate[m],
-                          is_top_mode(m) ? gained * problem->top_weight : gained));
+                          is_top_mode(m) ? gained * parameter(problem->top_weight) : gained));
       }
     }
     UNROLL for (int m = 0; m < MODES; ++m) {
@@ -134,7 +137,8 @@ OUTLINE void damp_cells(const struct problem *problem, const struct stage *stage
                         int64_t cells, struct workspace *work) {
   real decay[DIMENSIONS][SENSORS], factors[DIMENSIONS][POINTS];
   UNROLL for (int d = 0; d < DIMENSIONS; ++d) {
-    const double rate = problem->damping * stage->rate_weight * stage->courant[d];
+    const scalar rate =
+        parameter(problem->damping) * parameter(stage->rate_weight) * parameter(stage->courant[d]);
     UNROLL for (int sensor = 0; sensor < SENSORS; ++sensor) {
       real low, high;
       load_faces(problem, cell, d, SENSOR_PLANE(d, sensor), &low, &high);
@@ -179,7 +183,7 @@ INLINE void finish_cells(const struct problem *problem, const struct stage *stag
   const int64_t cell = cell_index(&problem->grid, i, j), cells = problem->grid.cells[0] - i;
   const int64_t offset = TILED(cell, COEFFICIENTS), plane = problem->grid.count;
   const mask failed = both(limit_cells(problem, stage, cell, work), first_lanes(cells));
-  double *out = stage->out.modes + offset;
+  scalar *out = stage->out.modes + offset;
   FOR_TEAM(v, VARIABLES) {
     UNROLL for (int m = 0; m < MODES; ++m) {
       store(out + PLANE(v * MODES + m), AT(work->modes[v][m]));
@@ -188,7 +192,7 @@ INLINE void finish_cells(const struct problem *problem, const struct stage *stag
   if (MEMBER == 0 && problem->bound == BOUND_LI && stage->kind != STAGE_REFRESH) {
     store(stage->out.summary + SUMMARY_EARLIER * plane + cell,
           stage->kind == STAGE_ADVANCE ? load(problem->scratch + SCRATCH_EARLIER * plane + cell)
-                                       : splat(problem->global_bound));
+                                       : splat(parameter(problem->global_bound)));
   }
   if (MEMBER == 0 && any_lane(failed)) {
     raise_fault(problem, failed, i, j);

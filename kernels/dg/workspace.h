@@ -40,7 +40,7 @@ struct workspace {
   };
   shared_real votes[TEAM_SIZE];
 #ifndef SYNGE_DEVICE
-  const double *ahead[4]; /* what the next group will need from memory */
+  const scalar *ahead[4]; /* what the next group will need from memory */
 #endif
 };
 

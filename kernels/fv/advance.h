@@ -9,9 +9,10 @@
 /* Row j, whose fluxes along x have been told, and whose north fluxes are the columns' latest. */
 OUTLINE void update_row(const struct march *march, int64_t j) {
   const struct stage *stage = march->stage;
-  double(*told)[COLUMNS + OVERHANG] = march->strip->told;
-  const double along_x = stage->courant[0], along_y = stage->courant[1];
-  const double base_weight = stage->base_weight, rate_weight = stage->rate_weight;
+  scalar(*told)[COLUMNS + OVERHANG] = march->strip->told;
+  const scalar along_x = parameter(stage->courant[0]), along_y = parameter(stage->courant[1]);
+  const scalar base_weight = parameter(stage->base_weight),
+               rate_weight = parameter(stage->rate_weight);
   FOR_COLUMNS(c, march, 0, 0) {
     const struct column *column = column_at(march, c);
     const int64_t cell = column_cell(march, c, j);
@@ -25,8 +26,8 @@ OUTLINE void update_row(const struct march *march, int64_t j) {
       }
       if (stage->history) {
         store(stage->history + TILED(cell, VARIABLES) + PLANE(v),
-              stage_value(u[v], base[v], stage->history_base_weight, rate,
-                          stage->history_rate_weight));
+              stage_value(u[v], base[v], parameter(stage->history_base_weight), rate,
+                          parameter(stage->history_rate_weight)));
       }
       u[v] = stage_value(u[v], base[v], base_weight, rate, rate_weight);
       store_first(stage->out.modes + TILED(cell, VARIABLES) + PLANE(v), MARGIN + march->width - c,
@@ -39,7 +40,7 @@ OUTLINE void update_row(const struct march *march, int64_t j) {
                 ? along
                 : choose(either(column->blended, column->south_blended), splat(1), along));
     }
-    const mask failed = both(lanes_within(march, c, 0), negate(admissible(u)));
+    const mask failed = both(lanes_within(march, c, 0), negate(representable(u)));
     if (any_lane(failed)) {
       raise_fault(march->problem, failed, march->first + (c - MARGIN), j);
     }

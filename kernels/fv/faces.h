@@ -57,7 +57,7 @@ OUTLINE void blend_y(const struct march *march, int64_t j) {
 }
 
 OUTLINE void reconstruct_x(const struct march *march) {
-  double(*told)[COLUMNS + OVERHANG] = march->strip->told;
+  scalar(*told)[COLUMNS + OVERHANG] = march->strip->told;
   FOR_COLUMNS(c, march, 1, 1) {
     struct column *column = column_at(march, c);
     real east[PRIMITIVES];
@@ -74,7 +74,7 @@ OUTLINE void reconstruct_x(const struct march *march) {
 
 INLINE void fluxes_x(int kind, const struct march *march) {
   const struct gas gas = march->problem->gas;
-  double(*told)[COLUMNS + OVERHANG] = march->strip->told;
+  scalar(*told)[COLUMNS + OVERHANG] = march->strip->told;
   FOR_COLUMNS(c, march, 0, 1) {
     struct column *column = column_at(march, c);
     real low[PRIMITIVES];
@@ -88,8 +88,8 @@ INLINE void fluxes_x(int kind, const struct march *march) {
 /* The west faces of row j, and the one past its end. */
 OUTLINE void blend_x(const struct march *march, int64_t j) {
   const struct problem *problem = march->problem;
-  const double *modes = march->stage->in.modes;
-  double(*told)[COLUMNS + OVERHANG] = march->strip->told;
+  const scalar *modes = march->stage->in.modes;
+  scalar(*told)[COLUMNS + OVERHANG] = march->strip->told;
   const bool open_west = march->first == 0 && !side_continues(problem, WEST);
   const bool open_east =
       march->first + march->width == problem->grid.cells[0] && !side_continues(problem, EAST);

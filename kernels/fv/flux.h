@@ -12,7 +12,7 @@ INLINE real inertia_of(int kind, const struct gas *gas, real rho, real p) {
 
 INLINE real lorentz_squared(const real state[PRIMITIVES]) {
   const real *u = &state[FOUR_VELOCITY];
-  return (u[0] * u[0] + u[1] * u[1]) + 1.0;
+  return (u[0] * u[0] + u[1] * u[1]) + 1.0f;
 }
 
 /* U + sign·F along direction d. */

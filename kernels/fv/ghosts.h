@@ -16,14 +16,14 @@ INLINE int64_t layer_beyond(const struct grid *grid, int d, int64_t at) {
   return at < 0 ? -1 - at : at - grid->cells[d];
 }
 
-INLINE double *mean_of(const struct grid *grid, double *modes, int64_t i, int64_t j) {
+INLINE scalar *mean_of(const struct grid *grid, scalar *modes, int64_t i, int64_t j) {
   const int64_t cell = cell_index(grid, i, j);
   return modes + TILED(cell, VARIABLES);
 }
 
 /* Where a ghost's state lies, and how far apart its variables are. */
 struct origin {
-  const double *u;
+  const scalar *u;
   int64_t stride;
 };
 
@@ -56,7 +56,7 @@ INLINE int pass_side(const struct problem *problem, int d, int64_t *at, int64_t 
 }
 
 /* The ghosts beyond place `along` of a side, which runs from −1 to its length. */
-INLINE void fill_ghosts(const struct problem *problem, double *modes, int side, int64_t along) {
+INLINE void fill_ghosts(const struct problem *problem, scalar *modes, int side, int64_t along) {
   const struct grid *grid = &problem->grid;
   const bool corner = along < 0 || along == side_length(grid, side);
   for (int layer = 0; layer < (!corner ? +GHOSTS : side >= SOUTH); ++layer) {
@@ -84,7 +84,7 @@ INLINE void fill_ghosts(const struct problem *problem, double *modes, int side, 
       from.u = mean_of(grid, modes, a, b);
       from.stride = TILE;
     }
-    double *to = mean_of(grid, modes, i, j);
+    scalar *to = mean_of(grid, modes, i, j);
     UNROLL for (int v = 0; v < VARIABLES; ++v) {
       const bool flips = (v == MOMENTUM && mirrored[0]) || (v == MOMENTUM + 1 && mirrored[1]);
       to[PLANE(v)] = flips ? -from.u[v * from.stride] : from.u[v * from.stride];
@@ -93,13 +93,13 @@ INLINE void fill_ghosts(const struct problem *problem, double *modes, int side, 
 }
 
 /* Writes what the blocks beyond place `along` of a halo side will read. */
-INLINE void pack_ghosts(const struct problem *problem, double *modes, int side, int64_t along) {
+INLINE void pack_ghosts(const struct problem *problem, scalar *modes, int side, int64_t along) {
   const struct grid *grid = &problem->grid;
   const int64_t length = side_length(grid, side);
   for (int layer = 0; layer < GHOSTS; ++layer) {
     const int64_t depth =
         side % 2 ? (side < SOUTH ? grid->cells[0] : grid->cells[1]) - 1 - layer : layer;
-    const double *u =
+    const scalar *u =
         side < SOUTH ? mean_of(grid, modes, depth, along) : mean_of(grid, modes, along, depth);
     const struct side *corner = &problem->sides[CORNER_BETWEEN(along == 0 ? WEST : EAST, side)];
     const bool cornered = side >= SOUTH && layer == 0 && (along == 0 || along == length - 1) &&

@@ -7,7 +7,7 @@
 #include "physics/slopes.h"
 
 /* Wiggles below this share of a field's scale are round-off, and not worth the limiter's time. */
-#define NEGLIGIBLE 0x1p-30
+#define NEGLIGIBLE BY_PRECISION(0x1p-30, 8 * EPSILON)
 
 /* A field at the four other cells of a stencil, less its value at the centre. */
 struct differences {
@@ -24,8 +24,8 @@ INLINE void mp5(const struct differences *f, real negligible, real faces[2]) {
   UNROLL for (int s = 0; s < 2; ++s) {
     faces[s] = scaled(f->near[s], 27.0 / 60,
                       scaled(f->near[1 - s], -13.0 / 60,
-                             scaled(f->far[s], -3.0 / 60, f->far[1 - s] * (2.0 / 60))));
-    const real monotone = minmod(f->near[s], -4.0 * f->near[1 - s]);
+                             scaled(f->far[s], -3.0 / 60, f->far[1 - s] * splat(2.0 / 60))));
+    const real monotone = minmod(f->near[s], -4.0f * f->near[1 - s]);
     rough[s] = below(negligible, faces[s] * (faces[s] - monotone));
   }
   if (!any_lane(either(rough[0], rough[1]))) {
@@ -35,9 +35,9 @@ INLINE void mp5(const struct differences *f, real negligible, real faces[2]) {
   const real curvature[2] = {minmod4(second, scaled(f->near[0], -2, f->far[0])),
                              minmod4(second, scaled(f->near[1], -2, f->far[1]))};
   UNROLL for (int s = 0; s < 2; ++s) {
-    const real ahead = f->near[s], zero = splat(0), median = 0.5 * (ahead - curvature[s]);
-    const real upper_limit = -4.0 * f->near[1 - s];
-    const real large_curvature = scaled(curvature[1 - s], 4.0 / 3, -0.5 * f->near[1 - s]);
+    const real ahead = f->near[s], zero = splat(0), median = 0.5f * (ahead - curvature[s]);
+    const real upper_limit = -4.0f * f->near[1 - s];
+    const real large_curvature = scaled(curvature[1 - s], 4.0 / 3, -0.5f * f->near[1 - s]);
     const real least =
         lesser(greater(lesser(ahead, median), lesser(upper_limit, large_curvature)), zero);
     const real most =
@@ -56,10 +56,10 @@ INLINE void reconstruct(const struct march *march, int c, int d, const struct me
   const int normal = FOUR_VELOCITY + d, tangent = FOUR_VELOCITY + 1 - d;
   real own[PRIMITIVES];
   UNROLL for (int n = 0; n < PRIMITIVES; ++n) { own[n] = primitive_at(march, c, d, 0, n); }
-  const real ut2 = own[tangent] * own[tangent], a = ut2 + 1.0, cross = own[normal] * own[tangent];
+  const real ut2 = own[tangent] * own[tangent], a = ut2 + 1.0f, cross = own[normal] * own[tangent];
   const real impedance =
       medium->inertia * root(medium->sound * medium->lorentz2 * fused(-medium->sound, ut2, a));
-  const real inverse = 1.0 / (impedance * (a * medium->lorentz2));
+  const real inverse = 1.0f / (impedance * (a * medium->lorentz2));
   const real alpha = inverse * (a * medium->lorentz2) * medium->lorentz2;
   const real drag = own[tangent] * medium->over_inertia;
   struct differences fields[WAVES];
@@ -83,8 +83,8 @@ INLINE void reconstruct(const struct march *march, int c, int d, const struct me
   UNROLL for (int w = 0; w < WAVES; ++w) {
     mp5(&fields[w], w == ENTROPY_WAVE ? slight_rho * slight_rho : slight_u * slight_u, faces[w]);
   }
-  const real kept = 1.0 - flat, over_both = inverse * impedance;
-  const real half_over_alpha = (0.5 * impedance) * (over_both * a),
+  const real kept = 1.0f - flat, over_both = inverse * impedance;
+  const real half_over_alpha = (0.5f * impedance) * (over_both * a),
              over_a = over_both * medium->lorentz2;
   UNROLL for (int s = 0; s < 2; ++s) {
     real delta[PRIMITIVES], *state = s ? high : low;

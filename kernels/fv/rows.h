@@ -8,7 +8,7 @@
 INLINE void recover_row(int kind, const struct march *march, int64_t j) {
   enum { TOGETHER = LANES == 1 ? 1 : 2 };
   const struct gas gas = march->problem->gas;
-  double(*row)[COLUMNS] = march->strip->primitives[march->rows[RING - 1]];
+  scalar(*row)[COLUMNS] = march->strip->primitives[march->rows[RING - 1]];
   FOR_COLUMNS(c, march, GHOSTS, GHOSTS) {
     real u[TOGETHER][VARIABLES];
     struct reduced r[TOGETHER];
@@ -27,7 +27,7 @@ INLINE void recover_row(int kind, const struct march *march, int64_t j) {
       const struct thermal state = recovery_finish(kind, &gas, anchors[n].t, r[n]);
       const real theta = thermal_theta(kind, &gas, anchors[n].t, state);
       /* ρ = p/θ, and u = m/(Dh) = mθ/(Dy). */
-      const real Dy = u[n][MASS] * state.y, inverse = 1.0 / (Dy * theta);
+      const real Dy = u[n][MASS] * state.y, inverse = 1.0f / (Dy * theta);
       poke(row[DENSITY] + at[n], state.p * (inverse * Dy));
       poke(row[PRESSURE] + at[n], state.p);
       UNROLL for (int d = 0; d < MAX_DIMENSIONS; ++d) {
@@ -40,7 +40,7 @@ INLINE void recover_row(int kind, const struct march *march, int64_t j) {
 /* What the faces of the current row's cells need to know of their means. */
 INLINE void describe_row(int kind, const struct march *march) {
   const struct gas gas = march->problem->gas;
-  const double bound = march->problem->global_bound - march->problem->relax;
+  const scalar bound = parameter(march->problem->global_bound) - parameter(march->problem->relax);
   FOR_COLUMNS(c, march, 1, 1) {
     struct column *column = column_at(march, c);
     real state[PRIMITIVES];
@@ -49,8 +49,8 @@ INLINE void describe_row(int kind, const struct march *march) {
     const struct enthalpy e = eos_enthalpy(kind, &gas, theta);
     const real h = fused(theta, e.heat, splat(1)), inertia = h * state[DENSITY],
                lorentz2 = lorentz_squared(state);
-    const real stiffness = theta * e.slope, capacity = e.slope - 1.0; /* hc² = θh′/(h′ − 1) */
-    const real enthalpy = inertia * lorentz2, inverse = 1.0 / (enthalpy * (stiffness * capacity));
+    const real stiffness = theta * e.slope, capacity = e.slope - 1.0f; /* hc² = θh′/(h′ − 1) */
+    const real enthalpy = inertia * lorentz2, inverse = 1.0f / (enthalpy * (stiffness * capacity));
     const real over_enthalpy = inverse * (stiffness * capacity),
                over_inertia = over_enthalpy * lorentz2;
     const struct medium medium = {inertia, over_inertia,

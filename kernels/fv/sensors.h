@@ -12,8 +12,8 @@
 #include "physics/slopes.h"
 
 /* The least |Δp|/Σp over a cell's two neighbours that counts, and the slope from there. */
-#define STRONG_JUMP 0.15
-#define STRONG_SLOPE 1.4
+#define STRONG_JUMP splat(0.15)
+#define STRONG_SLOPE splat(1.4)
 
 INLINE void fetch_state(const struct march *march, int c, int d, int step, real state[PRIMITIVES]) {
   UNROLL for (int n = 0; n < PRIMITIVES; ++n) { state[n] = primitive_at(march, c, d, step, n); }
@@ -47,7 +47,8 @@ INLINE real slowness(int kind, const struct gas *gas, const struct march *march,
   const real dm =
       scaled(root(front.norm) * dE, 1e-3, magnitude(front.momentum[0] - front.momentum[1]));
   const real ratio = magnitude(momentum) * dE / (inertia * dm);
-  return choose(equal(states[0][PRESSURE], states[1][PRESSURE]), splat(1), clamp_unit(ratio - 0.5));
+  return choose(equal(states[0][PRESSURE], states[1][PRESSURE]), splat(1),
+                clamp_unit(ratio - 0.5f));
 }
 
 /* Each from 0 to 1. */
@@ -70,7 +71,7 @@ INLINE void sense_shock(int kind, const struct gas *gas, const struct march *mar
   shock = both(shock, positive(closing));
   if (any_lane(shock)) {
     const real converging =
-        lesser(100.0 * (closing * closing) / column_at(march, c)->medium.sound, splat(1));
+        lesser(100.0f * (closing * closing) / column_at(march, c)->medium.sound, splat(1));
     *strong = choose(
         shock, converging * lesser(STRONG_SLOPE * (jump / size - STRONG_JUMP), splat(1)), splat(0));
     *flat = *strong * slowness(kind, gas, march, c, d);

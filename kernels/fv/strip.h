@@ -42,9 +42,9 @@ enum {
 
 /* What columns share: shared memory on the GPU. */
 struct strip {
-  double front[CPU_TILE]; /* for those idle lanes, and keeps the rows aligned */
-  double primitives[RING][PRIMITIVES][COLUMNS];
-  double told[TOLD_PLANES][COLUMNS + OVERHANG];
+  scalar front[CACHE_LINE / sizeof(scalar)]; /* for those idle lanes, and keeps the rows aligned */
+  scalar primitives[RING][PRIMITIVES][COLUMNS];
+  scalar told[TOLD_PLANES][COLUMNS + OVERHANG];
 };
 
 /* A reconstructed state, and the share of the Lax-Friedrichs flux that its cell asks for. */
@@ -113,7 +113,7 @@ INLINE int64_t column_cell(const struct march *march, int c, int64_t j) {
   return cell_index(&march->problem->grid, march->first + (c - MARGIN), j);
 }
 
-INLINE void load_state(const double *modes, int64_t cell, real u[VARIABLES]) {
+INLINE void load_state(const scalar *modes, int64_t cell, real u[VARIABLES]) {
   UNROLL for (int v = 0; v < VARIABLES; ++v) {
     u[v] = load(modes + TILED(cell, VARIABLES) + PLANE(v));
   }

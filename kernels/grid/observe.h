@@ -1,15 +1,39 @@
-/* Pointwise work behind snapshots and diagnostics. It runs rarely, so it is scalar everywhere. */
+/* Pointwise work behind snapshots and diagnostics. It runs rarely, so it is scalar and in double
+ * everywhere. */
 #ifndef SYNGE_GRID_OBSERVE_H
 #define SYNGE_GRID_OBSERVE_H
 
 #include "grid/team.h"
 #include "physics/recovery.h"
 
-INLINE void load_mean(const struct grid *grid, const double *modes, int64_t cell,
+INLINE double stored_at(const struct problem *problem, const void *array, int64_t index) {
+  return problem->precision == PRECISION_SINGLE ? ((const float *)array)[index]
+                                                : ((const double *)array)[index];
+}
+
+/* In the case's units. */
+INLINE double mode_at(const struct problem *problem, const struct state *state, int64_t cell, int v,
+                      int mode) {
+  const struct grid *grid = &problem->grid;
+  const int64_t modes = MODES_OF(grid->dimensions, grid->degree), place = cell & (grid->tile - 1);
+  return problem->unit *
+         stored_at(problem, state->modes,
+                   (cell - place) * VARIABLES * modes + (v * modes + mode) * grid->tile + place);
+}
+
+INLINE void load_mean(const struct problem *problem, const struct state *state, int64_t cell,
                       real mean[VARIABLES]) {
-  const int64_t count = MODES_OF(grid->dimensions, grid->degree);
+  UNROLL for (int v = 0; v < VARIABLES; ++v) { mean[v] = mode_at(problem, state, cell, v, 0); }
+}
+
+/* U at a point of a cell, where its modes have the values `basis`. */
+INLINE void load_sample(const struct problem *problem, const struct state *state, int64_t cell,
+                        const double *basis, real u[VARIABLES]) {
   UNROLL for (int v = 0; v < VARIABLES; ++v) {
-    mean[v] = modes[TILED(cell, VARIABLES * count) + PLANE(v * count)];
+    u[v] = 0;
+    for (int m = 0; m < MODES_OF(problem->grid.dimensions, problem->grid.degree); ++m) {
+      u[v] += mode_at(problem, state, cell, v, m) * basis[m];
+    }
   }
 }
 
@@ -18,8 +42,8 @@ INLINE void survey_cell(const struct problem *problem, const struct state *state
                         int64_t j, real least[LEASTS], real terms[SUMS]) {
   const int64_t cell = cell_index(&problem->grid, i, j);
   real fields[FIELDS];
-  load_mean(&problem->grid, state->modes, cell, terms);
-  terms[SUM_LIMITED] = state->limited[cell];
+  load_mean(problem, state, cell, terms);
+  terms[SUM_LIMITED] = stored_at(problem, state->limited, cell);
   conserved_to_primitive(&problem->gas, terms, fields);
   least[LEAST_RHO] = lesser(least[LEAST_RHO], fields[FIELD_RHO]);
   least[LEAST_P] = lesser(least[LEAST_P], fields[FIELD_P]);
@@ -28,7 +52,8 @@ INLINE void survey_cell(const struct problem *problem, const struct state *state
   if (problem->audit) {
     UNROLL for (int a = 0; a < AUDIT_PLANES; ++a) {
       least[LEAST_AUDIT + a] =
-          lesser(least[LEAST_AUDIT + a], problem->audit[a * problem->grid.count + cell]);
+          lesser(least[LEAST_AUDIT + a],
+                 stored_at(problem, problem->audit, a * problem->grid.count + cell));
     }
   }
 }

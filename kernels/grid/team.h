@@ -17,7 +17,7 @@ INLINE void record_least(unsigned long long *slot, unsigned long long value) {
   atomicMin(slot, value);
 }
 #else
-enum { TILE = CPU_TILE, TEAM_SIZE = 1, TEAM_WIDTH = 1, MEMBER = 0, COLUMN = 0 };
+enum { TILE = CACHE_LINE / sizeof(scalar), TEAM_SIZE = 1, TEAM_WIDTH = 1, MEMBER = 0, COLUMN = 0 };
 INLINE void team_sync(void) {}
 INLINE bool team_any(mask m) { return any_lane(m); }
 INLINE void record_least(unsigned long long *slot, unsigned long long value) {
@@ -62,7 +62,7 @@ INLINE bool side_continues(const struct problem *problem, int side) {
 }
 
 /* As differences the weights sum to exactly 1, so totals do not drift. */
-INLINE real stage_value(real in, real base, double base_weight, real rate, double rate_weight) {
+INLINE real stage_value(real in, real base, scalar base_weight, real rate, scalar rate_weight) {
   return scaled(rate, rate_weight, scaled(base - in, base_weight, in));
 }
 
@@ -77,7 +77,7 @@ INLINE void raise_fault(const struct problem *problem, mask failed, int64_t i, i
 }
 
 /* Tells the counting build that the work on cell i of a row that ends at `end` is done. */
-INLINE void end_of_cell(int64_t i, int64_t end, const double *limited) {
+INLINE void end_of_cell(int64_t i, int64_t end, const scalar *limited) {
 #ifdef SYNGE_COUNTING
   tally_lane((i + 1) % GPU_TILE == 0 || i + 1 == end, limited && *limited > 0);
 #endif

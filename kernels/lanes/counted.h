@@ -6,12 +6,12 @@
 #include "lanes/tally.h"
 
 struct real {
-  double value;
+  scalar value;
   real() = default;
-  real(double x) : value(x) {}
+  real(scalar x) : value(x) {}
 };
 
-static inline real counted(double value, int flops) {
+static inline real counted(scalar value, int flops) {
   tally.instructions += 1;
   tally.flops += flops;
   return value;
@@ -27,13 +27,13 @@ static inline bool operator>(real a, real b) { return b < a; }
 static inline bool operator==(real a, real b) {
   return tally.instructions += 1, a.value == b.value;
 }
-static inline real fma(real a, real b, real c) {
+static inline real BY_PRECISION(fma, fmaf)(real a, real b, real c) {
   return counted(fma(a.value, b.value, c.value), 2);
 }
-static inline real sqrt(real a) { return tally.roots += 1, sqrt(a.value); }
-static inline real fabs(real a) { return fabs(a.value); }
+static inline real BY_PRECISION(sqrt, sqrtf)(real a) { return tally.roots += 1, sqrt(a.value); }
+static inline real BY_PRECISION(fabs, fabsf)(real a) { return fabs(a.value); }
 
-static inline real read_real(const double *p) { return tally_access(p, false), *p; }
-static inline void write_real(double *p, real x) { tally_access(p, true), *p = x.value; }
+static inline real read_real(const scalar *p) { return tally_access(p, sizeof *p, false), *p; }
+static inline void write_real(scalar *p, real x) { tally_access(p, sizeof *p, true), *p = x.value; }
 
 #endif

@@ -10,7 +10,7 @@ extern "C" {
 
 extern __thread synge_work tally;
 
-void tally_access(const double *address, bool write);
+void tally_access(const void *address, size_t bytes, bool write);
 
 /* Ends the work of one of a warp's lanes, and with the last the warp's. */
 void tally_lane(bool last, bool limited);

@@ -2,57 +2,80 @@
 #ifndef SYNGE_LANES_VECTOR_H
 #define SYNGE_LANES_VECTOR_H
 
-typedef double real __attribute__((vector_size(8 * LANES)));
+typedef scalar real __attribute__((vector_size(sizeof(scalar) * LANES)));
+typedef scalar unaligned_real
+    __attribute__((vector_size(sizeof(scalar) * LANES), aligned(sizeof(scalar))));
+typedef scalar_bits bits __attribute__((vector_size(sizeof(scalar) * LANES)));
 typedef int64_t integer __attribute__((vector_size(8 * LANES)));
-typedef double unaligned_real __attribute__((vector_size(8 * LANES), aligned(8)));
 
-#if LANES == 8
-#include <immintrin.h>
-#define LANE_NUMBERS 0, 1, 2, 3, 4, 5, 6, 7
-#define EAST_LANES 1, 2, 3, 4, 5, 6, 7, 8
-#define WEST_LANES 7, 8, 9, 10, 11, 12, 13, 14
-typedef __mmask8 mask;
-INLINE real splat(double x) { return _mm512_set1_pd(x); }
-INLINE real fused(real a, real b, real c) { return _mm512_fmadd_pd(a, b, c); }
-INLINE real root(real x) { return _mm512_sqrt_pd(x); }
-INLINE real lesser(real a, real b) { return _mm512_min_pd(a, b); }
-INLINE real greater(real a, real b) { return _mm512_max_pd(a, b); }
-INLINE mask below(real a, real b) { return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ); }
-INLINE mask equal(real a, real b) { return _mm512_cmp_pd_mask(a, b, _CMP_EQ_OQ); }
-INLINE bool any_lane(mask a) { return a != 0; }
-INLINE real choose(mask m, real yes, real no) { return _mm512_mask_blend_pd(m, no, yes); }
+/* clang-format off */
+#define TWO_FROM(n) n, (n) + 1
+#define FOUR_FROM(n) TWO_FROM(n), TWO_FROM((n) + 2)
+#define EIGHT_FROM(n) FOUR_FROM(n), FOUR_FROM((n) + 4)
+/* clang-format on */
+#if LANES == 16
+#define LANES_FROM(n) EIGHT_FROM(n), EIGHT_FROM((n) + 8)
+#elif LANES == 8
+#define LANES_FROM EIGHT_FROM
 #elif LANES == 4
-#include <immintrin.h>
-#define LANE_NUMBERS 0, 1, 2, 3
-#define EAST_LANES 1, 2, 3, 4
-#define WEST_LANES 3, 4, 5, 6
-typedef integer mask;
-INLINE real splat(double x) { return _mm256_set1_pd(x); }
-INLINE real fused(real a, real b, real c) { return _mm256_fmadd_pd(a, b, c); }
-INLINE real root(real x) { return _mm256_sqrt_pd(x); }
-INLINE real lesser(real a, real b) { return _mm256_min_pd(a, b); }
-INLINE real greater(real a, real b) { return _mm256_max_pd(a, b); }
-INLINE mask below(real a, real b) { return (mask)_mm256_cmp_pd(a, b, _CMP_LT_OQ); }
-INLINE mask equal(real a, real b) { return (mask)_mm256_cmp_pd(a, b, _CMP_EQ_OQ); }
-INLINE bool any_lane(mask a) { return _mm256_movemask_pd((real)a) != 0; }
-INLINE real choose(mask m, real yes, real no) { return _mm256_blendv_pd(no, yes, (real)m); }
+#define LANES_FROM FOUR_FROM
 #else
-#define LANE_NUMBERS 0, 1
-#define EAST_LANES 1, 2
-#define WEST_LANES 1, 2
-typedef integer mask;
-INLINE real splat(double x) { return (real){x, x}; }
+#define LANES_FROM TWO_FROM
+#endif
+
+#define VECTOR_BYTES (LANES * BY_PRECISION(8, 4))
+#define PACKED(name) BY_PRECISION(name##_pd, name##_ps)
+
+#if VECTOR_BYTES == 64
+#include <immintrin.h>
+#define COMPARE BY_PRECISION(_mm512_cmp_pd_mask, _mm512_cmp_ps_mask)
+typedef BY_PRECISION(__mmask8, __mmask16) mask;
+INLINE real splat(scalar x) { return PACKED(_mm512_set1)(x); }
+INLINE real fused(real a, real b, real c) { return PACKED(_mm512_fmadd)(a, b, c); }
+INLINE real root(real x) { return PACKED(_mm512_sqrt)(x); }
+INLINE real lesser(real a, real b) { return PACKED(_mm512_min)(a, b); }
+INLINE real greater(real a, real b) { return PACKED(_mm512_max)(a, b); }
+INLINE mask below(real a, real b) { return COMPARE(a, b, _CMP_LT_OQ); }
+INLINE mask equal(real a, real b) { return COMPARE(a, b, _CMP_EQ_OQ); }
+INLINE bool any_lane(mask a) { return a != 0; }
+INLINE real choose(mask m, real yes, real no) { return PACKED(_mm512_mask_blend)(m, no, yes); }
+#elif VECTOR_BYTES == 32
+#include <immintrin.h>
+typedef bits mask;
+INLINE real splat(scalar x) { return PACKED(_mm256_set1)(x); }
+INLINE real fused(real a, real b, real c) { return PACKED(_mm256_fmadd)(a, b, c); }
+INLINE real root(real x) { return PACKED(_mm256_sqrt)(x); }
+INLINE real lesser(real a, real b) { return PACKED(_mm256_min)(a, b); }
+INLINE real greater(real a, real b) { return PACKED(_mm256_max)(a, b); }
+INLINE mask below(real a, real b) { return (mask)PACKED(_mm256_cmp)(a, b, _CMP_LT_OQ); }
+INLINE mask equal(real a, real b) { return (mask)PACKED(_mm256_cmp)(a, b, _CMP_EQ_OQ); }
+INLINE bool any_lane(mask a) { return PACKED(_mm256_movemask)((real)a) != 0; }
+INLINE real choose(mask m, real yes, real no) { return PACKED(_mm256_blendv)(no, yes, (real)m); }
+#else
+#if LANES == 4
+#define EACH_LANE(of) ((real){of(0), of(1), of(2), of(3)})
+#else
+#define EACH_LANE(of) ((real){of(0), of(1)})
+#endif
+#define SAME_AT(lane) x
+#define FMA_AT(lane) BY_PRECISION(fma, fmaf)(a[lane], b[lane], c[lane])
+#define ROOT_AT(lane) BY_PRECISION(sqrt, sqrtf)(x[lane])
+typedef bits mask;
+INLINE real splat(scalar x) { return EACH_LANE(SAME_AT); }
 INLINE real fused(real a, real b, real c) {
 #ifdef __FP_FAST_FMA
-  return (real){fma(a[0], b[0], c[0]), fma(a[1], b[1], c[1])};
+  return EACH_LANE(FMA_AT);
 #else
   return a * b + c; /* an emulated FMA would cost tenfold */
 #endif
 }
-INLINE real root(real x) { return (real){sqrt(x[0]), sqrt(x[1])}; }
+INLINE real root(real x) { return EACH_LANE(ROOT_AT); }
 INLINE mask below(real a, real b) { return (mask)(a < b); }
 INLINE mask equal(real a, real b) { return (mask)(a == b); }
-INLINE bool any_lane(mask a) { return (a[0] | a[1]) != 0; }
+INLINE bool any_lane(mask a) {
+  typedef int64_t halves __attribute__((vector_size(VECTOR_BYTES)));
+  return (((halves)a)[0] | ((halves)a)[1]) != 0;
+}
 INLINE real choose(mask m, real yes, real no) { return (real)((m & (mask)yes) | (~m & (mask)no)); }
 INLINE real lesser(real a, real b) { return choose(below(a, b), a, b); }
 INLINE real greater(real a, real b) { return choose(below(b, a), a, b); }
@@ -62,44 +85,46 @@ INLINE mask both(mask a, mask b) { return a & b; }
 INLINE mask either(mask a, mask b) { return a | b; }
 INLINE mask negate(mask a) { return (mask)~a; }
 
-INLINE integer bits_of(real x) { return (integer)x; }
-INLINE real from_bits(integer i) { return (real)i; }
-INLINE real magnitude(real x) { return from_bits(bits_of(x) & INT64_MAX); }
+INLINE bits bits_of(real x) { return (bits)x; }
+INLINE real from_bits(bits i) { return (real)i; }
+INLINE real magnitude(real x) { return from_bits(bits_of(x) & BY_PRECISION(INT64_MAX, INT32_MAX)); }
 
-INLINE integer lane_numbers(void) { return (integer){LANE_NUMBERS}; }
-INLINE mask first_lanes(int64_t count) { return below((real){LANE_NUMBERS}, splat((double)count)); }
+INLINE integer lane_numbers(void) { return (integer){LANES_FROM(0)}; }
+INLINE mask first_lanes(int64_t count) {
+  return below((real){LANES_FROM(0)}, splat((scalar)count));
+}
 INLINE integer clamp_above(integer i, int64_t last) {
   return i + ((last - i) & (integer)(i > last));
 }
 
-INLINE real load(const double *p) { return *(const unaligned_real *)p; }
-INLINE void store(double *p, real x) { *(unaligned_real *)p = x; }
+INLINE real load(const scalar *p) { return *(const unaligned_real *)p; }
+INLINE void store(scalar *p, real x) { *(unaligned_real *)p = x; }
 
-INLINE real gather(const double *p, integer at) {
+INLINE real gather(const scalar *p, integer at) {
   real x = splat(0);
   UNROLL for (int lane = 0; lane < LANES; ++lane) { x[lane] = p[at[lane]]; }
   return x;
 }
 
-INLINE void scatter(double *p, integer at, real x) {
+INLINE void scatter(scalar *p, integer at, real x) {
   UNROLL for (int lane = 0; lane < LANES; ++lane) { p[at[lane]] = x[lane]; }
 }
 
 #ifdef __clang__
 #define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
 #else
-#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (integer){__VA_ARGS__})
+#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (bits){__VA_ARGS__})
 #endif
 
-INLINE real load_east(const double *here, const double *next) {
-  return SHUFFLE(load(here), load(next), EAST_LANES);
+INLINE real load_east(const scalar *here, const scalar *next) {
+  return SHUFFLE(load(here), load(next), LANES_FROM(1));
 }
 
-INLINE real load_west(const double *before, const double *here) {
-  return SHUFFLE(load(before), load(here), WEST_LANES);
+INLINE real load_west(const scalar *before, const scalar *here) {
+  return SHUFFLE(load(before), load(here), LANES_FROM(LANES - 1));
 }
 
-INLINE void store_first(double *p, int64_t count, real x) {
+INLINE void store_first(scalar *p, int64_t count, real x) {
   store(p, count >= LANES ? x : choose(first_lanes(count), x, load(p)));
 }
 

@@ -11,10 +11,11 @@
 #include "physics/flux.h"
 #include "physics/recovery.h"
 
-/* A face's state keeps q above this share of its own E, since its round-off goes with that E. */
-#define BLEND_MARGIN 0x1p-46
+/* A face's state keeps q above this share of its own E, since its round-off goes with that E.
+ * Floats cannot spare as many digits. */
+#define BLEND_MARGIN (BY_PRECISION(64, 8) * EPSILON)
 /* One that must be blended keeps at least this share of the first-order state's D and q. */
-#define BLEND_RESERVE 0x1p-5
+#define BLEND_RESERVE 0x1p-5f
 
 /* A thermodynamic state near a cell's mean, whose S is at most the mean's and at least σ. */
 struct foothold {
@@ -25,9 +26,10 @@ struct foothold {
  * That lowers S by at most g·max(h′ − 1). */
 INLINE struct foothold find_foothold(int kind, const struct gas *gas, real theta, real p,
                                      real gap) {
-  const double over_heat_capacity = kind == EOS_IDEAL ? gas->expansion : 1.0 / 3;
+  const scalar over_heat_capacity =
+      kind == EOS_IDEAL ? parameter(gas->expansion) : (scalar)(1.0 / 3);
   const real g =
-      lesser(scaled(greater(gap, splat(0)), over_heat_capacity, splat(0x1p-46)), splat(1));
+      lesser(scaled(greater(gap, splat(0)), over_heat_capacity, splat(64 * EPSILON)), splat(1));
   const real cooling = fused(g, scaled(g, 0.5, splat(-1)), splat(1)), cooled = theta * cooling;
   const struct foothold hold = {cooled, cooled * eos_enthalpy(kind, gas, cooled).heat, p * cooling};
   return hold;
@@ -38,22 +40,39 @@ INLINE struct foothold find_foothold(int kind, const struct gas *gas, real theta
  * u is in the set if (E + p)² − m² ≥ D²h²(p) for every p ≥ 0, with h along the foothold's
  * isentrope. There h² is concave, and as no gas here has an adiabatic index above 2, it lies θx²/4
  * below its tangent up to x = p/p₀ − 1 = 1. That leaves a parabola a + 2bx + cx². */
-INLINE mask surely_in_set(const real u[VARIABLES], const struct foothold *hold) {
-  const real invariant = thermal_invariant(u), D2 = u[MASS] * u[MASS];
-  const real p2 = hold->p * hold->p, pw = fused(hold->p, u[ENERGY], p2);
-  const real a = fused(-D2, hold->z * (hold->z + 2.0), invariant) + scaled(pw, 2, -p2);
-  const real b = fused(-D2, fused(hold->theta, hold->z, hold->theta), pw);
-  const real c = fused(D2, 0.25 * hold->theta, p2);
-  /* Past x = −1 the pressure is negative, so then that end decides. */
-  const real inner = lesser(b, c);
-  const mask above = below(inner * inner, c * scaled(b - inner, -2, a));
-  return both(both(both(positive(u[MASS]), positive(u[ENERGY])), both(above, positive(b + c))),
+struct parabola {
+  real a, b, c;
+};
+
+/* Its terms are in units of 1/level². */
+INLINE struct parabola set_parabola(const real u[VARIABLES], real invariant,
+                                    const struct foothold *hold, real level) {
+  const real D = levelled(u[MASS], level), D2 = D * D, p = levelled(hold->p, level);
+  const real p2 = p * p, pw = fused(p, levelled(u[ENERGY], level), p2);
+  const struct parabola room = {
+      fused(-D2, hold->z * (hold->z + 2.0f), levelled_square(invariant, level)) +
+          scaled(pw, 2, -p2),
+      fused(-D2, fused(hold->theta, hold->z, hold->theta), pw), fused(D2, 0.25f * hold->theta, p2)};
+  return room;
+}
+
+INLINE mask has_margin(const real u[VARIABLES], real invariant) {
+  return both(both(positive(u[MASS]), positive(u[ENERGY])),
               below((2 * BLEND_MARGIN) * u[ENERGY] * u[ENERGY], invariant));
+}
+
+INLINE mask surely_in_set(const real u[VARIABLES], const struct foothold *hold) {
+  const real invariant = thermal_invariant(u);
+  const struct parabola room = set_parabola(u, invariant, hold, leveller(u[ENERGY]));
+  /* Past x = −1 the pressure is negative, so then that end decides. */
+  const real inner = lesser(room.b, room.c);
+  const mask above = below(inner * inner, room.c * scaled(room.b - inner, -2, room.a));
+  return both(has_margin(u, invariant), both(above, positive(room.b + room.c)));
 }
 
 /* The state of a mean at its high face (sign −1) or its low one (+1). */
 INLINE void face_state(const struct facing *mean, const real flux[VARIABLES], int d,
-                       double signed_mu, real u[VARIABLES]) {
+                       scalar signed_mu, real u[VARIABLES]) {
   UNROLL for (int v = 0; v < VARIABLES; ++v) {
     u[v] = scaled(flux[v] - own_flux(mean, d, v), signed_mu, mean->u[v]);
   }
@@ -67,7 +86,7 @@ INLINE real concave_reach(real from, real to, real least) {
 
 /* The share of a change to `safe` that stays in the set. D, q and D(S − σ) are
  * concave, so secants err on the safe side; a NaN gives 0. */
-OUTLINE real share_in_set(const struct gas *gas, double bound, const real safe[VARIABLES],
+OUTLINE real share_in_set(const struct gas *gas, scalar bound, const real safe[VARIABLES],
                           const real change[VARIABLES], mask doubted) {
   real wanted[VARIABLES];
   UNROLL for (int v = 0; v < VARIABLES; ++v) { wanted[v] = safe[v] + change[v]; }
@@ -101,7 +120,7 @@ OUTLINE real share_in_set(const struct gas *gas, double bound, const real safe[V
       const mask further = positive(found);
       const real part =
           concave_reach(choose(further, found, from), choose(further, to, found), splat(0));
-      reach = choose(partly, choose(further, fused(1.0 - at, part, at), at * part), reach);
+      reach = choose(partly, choose(further, fused(1.0f - at, part, at), at * part), reach);
     }
   }
   return choose(doubted, share * reach, splat(1));
@@ -116,14 +135,14 @@ struct neighbour {
 /* What the blend must keep. */
 struct guard {
   const struct gas *gas;
-  double bound, mu;
+  scalar bound, mu;
   mask sides[2]; /* the lanes whose low and whose high cell is to be kept in the set */
 };
 
 INLINE struct guard guard_of(const struct problem *problem, const struct stage *stage, mask low,
                              mask high) {
   const struct guard guard = {
-      &problem->gas, problem->global_bound - problem->relax, stage->mu, {low, high}};
+      &problem->gas, parameter(problem->relaxed_bound), parameter(stage->mu), {low, high}};
   return guard;
 }
 

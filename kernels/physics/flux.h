@@ -12,7 +12,7 @@ struct facing {
 };
 
 INLINE real normal_velocity(const real u[VARIABLES], real p, int d) {
-  return u[MOMENTUM + d] * (1.0 / (u[ENERGY] + p));
+  return u[MOMENTUM + d] * (1.0f / (u[ENERGY] + p));
 }
 
 INLINE real own_flux(const struct facing *state, int d, int v) {

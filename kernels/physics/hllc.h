@@ -13,18 +13,18 @@
 INLINE void hllc(const real forward[VARIABLES], const real backward[VARIABLES], real diffusion,
                  int d, real flux[VARIABLES]) {
   real diffusive[VARIABLES];
-  UNROLL for (int v = 0; v < VARIABLES; ++v) { diffusive[v] = 0.5 * (forward[v] - backward[v]); }
+  UNROLL for (int v = 0; v < VARIABLES; ++v) { diffusive[v] = 0.5f * (forward[v] - backward[v]); }
   const real F_m = diffusive[MOMENTUM + d], F_E = diffusive[ENERGY];
-  const real twice_m = forward[MOMENTUM + d] + backward[MOMENTUM + d], m = 0.5 * twice_m;
+  const real twice_m = forward[MOMENTUM + d] + backward[MOMENTUM + d], m = 0.5f * twice_m;
   const real b = scaled(forward[ENERGY] + backward[ENERGY], 0.5, F_m);
-  const real g = twice_m / ((b + magnitude(twice_m)) + root(fused(b, b, -2.0 * (F_E * twice_m))));
+  const real g = twice_m / ((b + magnitude(twice_m)) + root(fused(b, b, -2.0f * (F_E * twice_m))));
   const mask eastward = positive(g);
   flux[MASS] = g * choose(eastward, forward[MASS], backward[MASS]);
   flux[MOMENTUM + 1 - d] =
       g * choose(eastward, forward[MOMENTUM + 1 - d], backward[MOMENTUM + 1 - d]);
   flux[MOMENTUM + d] = fused(g, m - F_E, F_m);
   flux[ENERGY] = fused(magnitude(g), F_E - m, m);
-  const mask sound = below(F_E * g, F_m * (1.0 - magnitude(g)));
+  const mask sound = below(F_E * g, F_m * (1.0f - magnitude(g)));
   UNROLL for (int v = 0; v < VARIABLES; ++v) {
     flux[v] = choose(sound, fused(diffusion, diffusive[v] - flux[v], flux[v]), diffusive[v]);
   }

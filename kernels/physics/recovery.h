@@ -40,8 +40,21 @@ INLINE mask admissible(const real u[VARIABLES]) {
               both(positive(invariant), below(invariant, splat(INFINITY))));
 }
 
+/* Whether a mean is admissible, and within the range of this precision. */
+INLINE mask representable(const real u[VARIABLES]) {
+#ifdef SYNGE_SINGLE
+  const real E = u[ENERGY];
+  return both(both(below(splat(SINGLE_LEAST_D), u[MASS]),
+                   both(positive(E), below(E, splat(SINGLE_MOST_E)))),
+              both(below(E, SINGLE_MOST_HEAT * u[MASS]),
+                   below((2 * SINGLE_LEAST_THERMAL_SHARE) * E * E, thermal_invariant(u))));
+#else
+  return admissible(u);
+#endif
+}
+
 INLINE struct reduced reduce(real D, real E, real invariant) {
-  const real inverse = 1.0 / (D * E), over_D = E * inverse, ratio = D * (D * inverse);
+  const real inverse = 1.0f / (D * E), over_D = E * inverse, ratio = D * (D * inverse);
   const struct reduced r = {invariant * (over_D * over_D), ratio * ratio, D * ratio};
   return r;
 }
@@ -49,7 +62,7 @@ INLINE struct reduced reduce(real D, real E, real invariant) {
 /* X if θh/(h² − 1) had the constant value r; gap is 1 − 2r. */
 INLINE real frozen_root(real r, real gap, real Q, real c) {
   const real rQ = r * Q;
-  return (rQ + rQ) / (gap + root(fused(gap, gap, 4.0 * (1.0 - r) * (rQ * c))));
+  return (rQ + rQ) / (gap + root(fused(gap, gap, 4.0f * (1.0f - r) * (rQ * c))));
 }
 
 INLINE real heat_product(real X, real c) { return fused(c * X, X, X); } /* θh */
@@ -57,18 +70,18 @@ INLINE real heat_product(real X, real c) { return fused(c * X, X, X); } /* θh *
 /* A start within some percent, from the state alone. */
 INLINE real recovery_guess(int kind, const struct gas *gas, real Q, real c) {
   if (kind == EOS_IP) {
-    return Q / (1.0 + root(fused(3.0 * c, Q, splat(1))));
+    return Q / (1.0f + root(fused(3.0f * c, Q, splat(1))));
   }
   real r, gap;
   if (kind == EOS_IDEAL) {
     /* r = κh/(h + 1), at the h that solves the case c = 0. */
-    const double k = gas->kappa;
+    const scalar k = parameter(gas->kappa);
     const real w = (1 - k) + root(scaled(Q, 1 - 2 * k, splat((1 - k) * (1 - k))));
     const real rest = k * w / scaled(w, 2, Q);
     r = k - rest;
     gap = scaled(rest, 2, splat(1 - 2 * k));
   } else {
-    r = 0.25 - 1.0 / scaled(Q, 16, splat(20));
+    r = 0.25f - 1.0f / scaled(Q, 16, splat(20));
     gap = scaled(r, -2, splat(1));
   }
   const real X = frozen_root(r, gap, Q, c);
@@ -77,12 +90,12 @@ INLINE real recovery_guess(int kind, const struct gas *gas, real Q, real c) {
   }
   if (kind == EOS_IDEAL) {
     /* h(h − θ) − 1 = Q + X */
-    const double k = gas->kappa, half = 1 - k / 2;
+    const scalar k = parameter(gas->kappa), half = 1 - k / 2;
     const real b = Q + X;
     return b / (half + root(scaled(b, 1 - k, splat(half * half))));
   }
   const real y = heat_product(X, c);
-  return y / root((Q + 1.0) + (X + y));
+  return y / root((Q + 1.0f) + (X + y));
 }
 
 struct residual {
@@ -98,20 +111,21 @@ INLINE struct residual recovery_residual(int kind, const struct gas *gas, real t
   struct residual r;
   if (kind == EOS_TM) {
     /* (h − θ)(h − 4θ) = 1 becomes 3cX³ + (2 + 4c + 3cQ)X² + (3 + Q)X − Q(1 + Q) = 0. */
-    const real c3 = 3.0 * c, cubic = c3 * t, square = fused(c3, Q, scaled(c, 4, splat(2)));
-    const real inner = cubic + square, middle = fused(inner, t, Q + 3.0);
-    r.f = fused(middle, t, -fused(Q, Q, Q));
-    r.slope = fused(inner + cubic, t, middle);
-    r.bend = scaled(cubic, 3, square);
-    r.by_Q = fused(cubic, t, t) - scaled(Q, 2, splat(1));
-    r.by_c = t * t * scaled(t + Q, 3, splat(4));
+    const real c3 = 3.0f * c, cubic = c3 * t, square = fused(c3, Q, scaled(c, 4, splat(2)));
+    const real inner = cubic + square, middle = fused(inner, t, Q + 3.0f);
+    const real level = leveller(Q + 3.0f), low_t = levelled(t, level), low_Q = levelled(Q, level);
+    r.f = fused(middle, low_t, -fused(low_Q, Q, low_Q));
+    r.slope = levelled(fused(inner + cubic, t, middle), level);
+    r.bend = levelled(scaled(cubic, 3, square), level);
+    r.by_Q = levelled(fused(cubic, t, t) - scaled(Q, 2, splat(1)), level);
+    r.by_c = low_t * t * scaled(t + Q, 3, splat(4));
     r.X = t;
     return r;
   }
   /* f = d − Q + cX² and X = b − Q, with b = h(h − θ) − 1 and d = h(h − 2θ) − 1. */
   real rest, b_slope, d_slope;
   if (kind == EOS_IDEAL) {
-    const double k = gas->kappa;
+    const scalar k = parameter(gas->kappa);
     const real b_ratio = scaled(t, 1 - k, splat(2 - k));
     const real d_ratio = scaled(t, 1 - 2 * k, splat(2 - 2 * k));
     r.X = fused(t, b_ratio, -Q);
@@ -120,7 +134,7 @@ INLINE struct residual recovery_residual(int kind, const struct gas *gas, real t
     d_slope = scaled(t, 1 - 2 * k, d_ratio);
   } else {
     const struct enthalpy e = eos_enthalpy(kind, gas, t);
-    const real z = t * e.heat, h = z + 1.0;
+    const real z = t * e.heat, h = z + 1.0f;
     r.X = fused(h, z - t, z) - Q;
     rest = fused(-t, h, r.X);
     b_slope = fused(e.slope, (h + h) - t, -h);
@@ -129,8 +143,9 @@ INLINE struct residual recovery_residual(int kind, const struct gas *gas, real t
   const real cX = c * r.X, twice = cX + cX;
   r.f = fused(cX, r.X, rest);
   r.slope = fused(twice, b_slope, d_slope);
-  r.bend = fused(c * b_slope, b_slope, scaled(twice, 1 - gas->kappa, splat(1 - 2 * gas->kappa)));
-  r.by_Q = -1.0 - twice;
+  r.bend = fused(c * b_slope, b_slope,
+                 scaled(twice, 1 - parameter(gas->kappa), splat(1 - 2 * parameter(gas->kappa))));
+  r.by_Q = -1.0f - twice;
   r.by_c = r.X * r.X;
   return r;
 }
@@ -141,8 +156,10 @@ INLINE real recovery_correct(int kind, const struct gas *gas, real t, real Q, re
   const bool halley = takes_halley_steps(kind);
   const real step =
       halley ? r.f * r.slope / fused(r.slope, r.slope, -(r.f * r.bend)) : r.f / r.slope;
-  *open = below(t * (halley ? 4e-6 : 1e-8), magnitude(step));
-  return lesser(greater(t - step, 0.5 * t), t + t);
+  /* Two thirds of the cube root of ε, or of its square root. */
+  const scalar settled = halley ? BY_PRECISION(4e-6, 3.3e-3) : BY_PRECISION(1e-8, 2.3e-4);
+  *open = below(t * settled, magnitude(step));
+  return lesser(greater(t - step, 0.5f * t), t + t);
 }
 
 /* Corrects the lanes that are open until none is, so no lane depends on its neighbours. */
@@ -168,7 +185,7 @@ INLINE struct thermal recovery_finish(int kind, const struct gas *gas, real t, s
   } else {
     /* b − Q alone would lose digits as Γ → 1. */
     const real rough = recovery_residual(kind, gas, t, r.Q, r.c).X;
-    y = kind == EOS_IDEAL ? fused(t, t, t) * gas->kappa
+    y = kind == EOS_IDEAL ? fused(t, t, t) * parameter(gas->kappa)
                           : fused(t, t * eos_enthalpy(kind, gas, t).heat, t);
     X = fused(-(r.c * rough), rough, y);
   }
@@ -178,9 +195,9 @@ INLINE struct thermal recovery_finish(int kind, const struct gas *gas, real t, s
 
 INLINE real thermal_theta(int kind, const struct gas *gas, real t, struct thermal state) {
   if (kind == EOS_IP || kind == EOS_TM) {
-    return state.y / root(state.a + 1.0);
+    return state.y / root(state.a + 1.0f);
   }
-  return kind == EOS_IDEAL ? t * gas->kappa : t;
+  return kind == EOS_IDEAL ? t * parameter(gas->kappa) : t;
 }
 
 INLINE real thermal_entropy(int kind, const struct gas *gas, real t, struct thermal state) {
@@ -215,7 +232,7 @@ INLINE void recovery_anchors(int kind, const struct gas *gas, int count, const s
     anchors[n].t =
         recovery_converge(kind, gas, anchors[n].t, r[n].Q, r[n].c, both(open[n], valid[n]));
     const struct residual at = recovery_residual(kind, gas, anchors[n].t, r[n].Q, r[n].c);
-    const real inverse = -1.0 / at.slope;
+    const real inverse = -1.0f / at.slope;
     anchors[n].by_Q = at.by_Q * inverse;
     anchors[n].by_c = at.by_c * inverse;
   }
@@ -224,7 +241,7 @@ INLINE void recovery_anchors(int kind, const struct gas *gas, int count, const s
 /* A start to first order; where the state is `far` from the anchor, take the guess instead. */
 INLINE real anchor_start(const struct anchor *anchor, real Q, real c, mask *far) {
   const real dQ = Q - anchor->Q, dc = c - anchor->c;
-  *far = either(below(0.25 * anchor->Q, magnitude(dQ)), below(0.25 * anchor->c, magnitude(dc)));
+  *far = either(below(0.25f * anchor->Q, magnitude(dQ)), below(0.25f * anchor->c, magnitude(dc)));
   return fused(dQ, anchor->by_Q, fused(dc, anchor->by_c, anchor->t));
 }
 
@@ -269,7 +286,7 @@ INLINE void recover_as(int kind, const struct gas *gas, int count, const real u[
 
 /* Everything about one admissible state. */
 OUTLINE void recover(const struct gas *gas, const real u[VARIABLES], struct recovered *out) {
-  SWITCH_EOS(gas->kind, recover_as, gas, 1, u, out)
+  recover_as((int)gas->kind, gas, 1, u, out);
 }
 
 INLINE void conserved_to_primitive(const struct gas *gas, const real u[VARIABLES],

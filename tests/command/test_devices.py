@@ -33,3 +33,12 @@ def test_selftest_and_bench_reach_the_device(synge):
     assert synge.json("selftest", env=one | {"STANDIN_NO_IMAGE": "1"}, code=1)["status"] == "failed"
     report = synge.json("bench", "mesh.cells=9 7", "--steps", 2, "--warmup", 3, "--repeats", 1)
     assert report["backend"] == "cuda" and report["kernel_ns_per_cell_step"]["cells"] > 0
+
+
+def test_a_card_with_little_fp64_points_to_single_precision(synge):
+    def hints(*changes, ratio):
+        done = synge(*CASE, *changes, "--force", env={"STANDIN_FP64_RATIO": ratio})
+        return done.stderr.count("scheme.precision=single")
+
+    assert (hints(ratio="64"), hints(ratio="2")) == (1, 0)
+    assert hints("scheme.precision=single", ratio="64") == 0

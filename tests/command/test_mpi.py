@@ -51,6 +51,14 @@ CASES = {
         "boundary.north=reflect",
         "output.every=0.25",
     ],
+    "single-dg": [*PLANE, *JET, "scheme.precision=single", "scheme.entropy=means"],
+    "single-fv": [
+        "mosaic",
+        "mesh.cells=70 45",
+        "time.end=0.02",
+        "scheme.precision=single",
+        "scheme.method=fv",
+    ],
     "line": ["blast-mild", "mesh.cells=19", "time.end=0.03", "scheme.entropy=none"],
 }
 

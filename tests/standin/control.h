@@ -10,6 +10,7 @@
  *   STANDIN_DRIVER       its version; 0 for none (default 13000)
  *   STANDIN_DEVICES      their number (default 2)
  *   STANDIN_MEMORY       bytes on each (default 4e9)
+ *   STANDIN_FP64_RATIO   their rate in FP32 over that in FP64 (default 2)
  *   STANDIN_NO_IMAGE     1: the binary was not built for them
  *   STANDIN_OPEN_MEMORY  1: the host may touch device memory, as a CUDA-aware MPI does
  *   STANDIN_FAIL_CALL    the number, from 1, of a call that fails */

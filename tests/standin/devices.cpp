@@ -62,6 +62,12 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp *properties, int device) {
   return device >= 0 && device < device_count() ? cudaSuccess : cudaErrorInvalidDevice;
 }
 
+cudaError_t cudaDeviceGetAttribute(int *value, cudaDeviceAttr, int device) {
+  BEGIN_CALL();
+  *value = static_cast<int>(setting("STANDIN_FP64_RATIO", 2));
+  return device >= 0 && device < device_count() ? cudaSuccess : cudaErrorInvalidDevice;
+}
+
 cudaError_t cudaSetDevice(int device) {
   BEGIN_CALL();
   if (device < 0 || device >= device_count()) {

@@ -34,7 +34,7 @@ static long double heat(const struct gas *gas, long double t) {
   long double k2 = 0, excess = 0;
   switch (gas->kind) {
   case EOS_IDEAL:
-    return t / gas->kappa;
+    return t / gas->kappa.wide;
   case EOS_RC:
     return (12 * t * t + 5 * t) / (3 * t + 2);
   case EOS_IP:

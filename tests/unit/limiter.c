@@ -44,7 +44,7 @@ static double *scramble(synge_solver *solver) {
           point.u[n / modes] * (n % modes ? uniform(-wildness, wildness) : 1);
     }
   }
-  solver->problem.global_bound = least - pick(2) * uniform(0, 1);
+  solver_set_bound(solver, least - pick(2) * uniform(0, 1));
   write_modes(solver, all);
   return all;
 }
@@ -66,8 +66,8 @@ static bool in_set(const synge_solver *solver, const double u[VARIABLES], double
     return false;
   }
   recover(&solver->setup->gas, u, &state);
-  return state.entropy >= solver->problem.global_bound - 1e-12 -
-                              200 * DBL_EPSILON * largest_energy / thermal_energy(u);
+  return state.entropy >=
+         solver->entropy_bound - 1e-12 - 200 * DBL_EPSILON * largest_energy / thermal_energy(u);
 }
 
 /* The faults among the Gauss points of the cell and its faces, and the decomposition's interior. */
@@ -146,10 +146,11 @@ static void euler_step_at_the_proven_cfl_keeps_means_in_the_set(void **state) {
                           .in = solver->main,
                           .out = solver->main,
                           .base = solver->main.modes,
-                          .rate_weight = 1,
-                          .mu = 1};
+                          .rate_weight = dual_of(1),
+                          .mu = dual_of(1)};
     for (int d = 0; d < setup->dimensions; ++d) {
-      euler.courant[d] = proven_cfl(&setup->scheme) / crossing_rate(setup) / setup->spacing[d];
+      euler.courant[d] =
+          dual_of(proven_cfl(&setup->scheme) / crossing_rate(setup) / setup->spacing[d]);
     }
     assert_ok(solver->backend->call->run(solver->backend, &solver->problem, &euler, 1, PART_WHOLE,
                                          false, &last_error));

@@ -5,14 +5,14 @@
 
 #include "base/text.h"
 #include "physics/recovery.h"
-#include "scheme/gas.h"
+#include "scheme/range.h"
 #include "support.h"
 
 static int counts[2] = {100, 10};
 
-/* Lorentz factors to 1,000, and densities and pressures over ten decades, as far as double
- * precision holds the thermal energy. */
-static void add_state(struct text *text, const struct gas *gas, const char *key) {
+/* Lorentz factors to 1,000, and densities and pressures over ten decades, as far as the
+ * precision holds them. */
+static void add_state(struct text *text, const struct gas *gas, bool single, const char *key) {
   double state[STATE_SIZE];
   struct point point;
   do {
@@ -25,12 +25,13 @@ static void add_state(struct text *text, const struct gas *gas, const char *key)
     state[STATE_VX] = speed * cos(angle);
     state[STATE_VY] = speed * sin(angle);
     state[STATE_P] = pick(6) ? log_uniform(1e-5, 1e5) : pick(2) ? 1e-5 : 1e5;
-  } while (gas_point(gas, state, true, &point, NULL) >= 0);
+  } while (gas_point(gas, state, true, &point, NULL) >= 0 ||
+           (single && single_holds_point(&point, NULL) != SYNGE_OK));
   text_add(text, "%s = %.17g %.17g %.17g %.17g\n", key, state[0], state[1], state[2], state[3]);
 }
 
 /* With DG's defaults, with any DG scheme, or with finite volumes. */
-static void write_problem(struct text *text, int dimensions, int kind_of_scheme) {
+static void write_problem(struct text *text, int dimensions, int kind_of_scheme, bool single) {
   const char *const keys[] = {"left", "right", "ne", "nw", "sw", "se"}, *const sides[] = {
                                                                             "outflow", "outflow",
                                                                             "reflect", "periodic"};
@@ -42,7 +43,7 @@ static void write_problem(struct text *text, int dimensions, int kind_of_scheme)
            rows);
   text_add(text, kind == EOS_IDEAL ? "[gas]\neos = %s\ngamma = %.17g\n" : "[gas]\neos = %s\n",
            gas_names[kind], gamma);
-  text_add(text, "[scheme]\naudit = yes\n");
+  text_add(text, "[scheme]\naudit = yes\nprecision = %s\n", single ? "single" : "double");
   if (kind_of_scheme == 2) {
     text_add(text, "method = fv\nrelax = %s\nstepper = %s\n", pick(4) ? "auto" : "0",
              stepper_names[STEPPER_RK3 + pick(STEPPERS - 1)]);
@@ -65,7 +66,7 @@ static void write_problem(struct text *text, int dimensions, int kind_of_scheme)
                            : "type = quadrants\nat = %.17g %.17g\n",
            x, y);
   for (int n = dimensions == 1 ? 0 : 2; n < (dimensions == 1 ? 2 : 6); ++n) {
-    add_state(text, &gas, keys[n]);
+    add_state(text, &gas, single, keys[n]);
   }
 }
 
@@ -89,16 +90,16 @@ static double coldness(synge_solver *solver) {
   return largest;
 }
 
-static void all_finish(int dimensions) {
+static void all_finish(int dimensions, bool single) {
   int failures = 0;
   for (int n = 0; n < counts[dimensions - 1]; ++n) {
     struct text text = {0};
     synge_diagnostics now = {0};
     seed_random(100000 * dimensions + n);
-    write_problem(&text, dimensions, n % 3);
+    write_problem(&text, dimensions, n % 3, single);
     synge_solver *solver = create_on(backend_name, text_string(&text));
     /* S is good to about ε·E/q times the heat capacity, which is at most 20 here. */
-    const double roundoff = 1e-12 + 200 * DBL_EPSILON * coldness(solver);
+    const double roundoff = 1e-12 + 200 * (single ? FLT_EPSILON : DBL_EPSILON) * coldness(solver);
     synge_status status = synge_solver_advance(solver, 0.4, &last_error);
     THEN(status, synge_solver_diagnose(solver, &now, &last_error));
     if (status != SYNGE_OK || !(now.min_rho > 0 && now.min_p > 0 && now.density_margin > 0 &&
@@ -113,12 +114,15 @@ static void all_finish(int dimensions) {
   assert_int_equal(failures, 0);
 }
 
-static void problems_in_1d(void **state) { (void)state, all_finish(1); }
-static void problems_in_2d(void **state) { (void)state, all_finish(2); }
+static void problems_in_1d(void **state) { (void)state, all_finish(1, false); }
+static void problems_in_2d(void **state) { (void)state, all_finish(2, false); }
+static void floats_in_1d(void **state) { (void)state, all_finish(1, true); }
+static void floats_in_2d(void **state) { (void)state, all_finish(2, true); }
 
 int main(int argc, char **argv) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(problems_in_1d),
-                                     cmocka_unit_test(problems_in_2d)};
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(problems_in_1d), cmocka_unit_test(problems_in_2d),
+      cmocka_unit_test(floats_in_1d), cmocka_unit_test(floats_in_2d)};
   choose_backend(argc, argv);
   for (int n = 2; n < MIN(argc, 4); ++n) {
     counts[n - 2] = (int)strtol(argv[n], NULL, 10);

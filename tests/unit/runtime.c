@@ -94,7 +94,7 @@ static double *step_far_into_memory(const char *backend, const char *text, int64
   const int64_t count = problem->grid.count += shift;
   problem->grid.origin += shift;
   const struct {
-    double **array;
+    void **array;
     int64_t planes;
   } arrays[] = {{&solver->main.modes, size},
                 {&solver->main.pressure, 32},

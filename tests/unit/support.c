@@ -60,16 +60,16 @@ double *read_modes(synge_solver *solver) {
   struct region all;
   const size_t bytes = mode_bytes(solver, &all);
   double *modes = malloc(bytes);
-  assert_ok(transfer_chunk(solver, solver->main.modes, coefficient_count(solver->setup), &all, true,
-                           &last_error));
+  const struct array array = modes_array(solver, solver->main.modes);
+  assert_ok(transfer_chunk(solver, &array, &all, true, &last_error));
   return modes ? memcpy(modes, solver->chunk, bytes) : NULL;
 }
 
 void write_modes(synge_solver *solver, const double *modes) {
   struct region all;
   memcpy(solver->chunk, modes, mode_bytes(solver, &all));
-  assert_ok(transfer_chunk(solver, solver->main.modes, coefficient_count(solver->setup), &all,
-                           false, &last_error));
+  const struct array array = modes_array(solver, solver->main.modes);
+  assert_ok(transfer_chunk(solver, &array, &all, false, &last_error));
 }
 
 static unsigned short random_state[3];
