@@ -1,8 +1,9 @@
 """Checks the GPU budget in 2D without a GPU, and prints a roofline MODEL.
 
 Registers, spills and local memory come from ptxas, run with the build's own command, and FP64
-instructions in single precision from the PTX of every shape. Operations and bytes are counted by running the kernels on the CPU with run.isa = counting. Nothing here is
-a measurement of a GPU. It exits 1 if the budget is broken.
+instructions in single precision from the PTX of every shape. Operations and bytes are counted by
+running the kernels on the CPU with run.isa = counting. Nothing here is a measurement of a GPU.
+It exits 1 if the budget is broken.
 """
 
 import json
@@ -37,6 +38,7 @@ RESERVED_PER_BLOCK = 1024  # from sm_80 on
 STEPPING_KERNELS = {
     "p3": {"boundary": 0.25, "faces": 0.25, "cells": 0.25},
     "fv": {"fv_ghosts": 0.25, "fv_strips": 0.125},
+    "mapped": {"fv_ghosts": 0.25, "fv_strips": 0.125},
 }
 STEPPING_KERNELS |= {f"{shape}_single": kernels for shape, kernels in STEPPING_KERNELS.items()}
 

@@ -80,6 +80,32 @@ def rows(synge: Command, ranks: Command, rounds: int, only: str) -> Iterator[lis
         ),
         ("FV: 4096² / 256², per cell", volumes(synge, 4096, 2), volumes(synge, 256, 2), "<=", 1.2),
     ]
+
+    # Far from the axis, so that each mesh holds much the same flow.
+    def ring(*changes: str) -> Measure:
+        mesh = [
+            "mesh.x=4 5",
+            "mesh.y=1 1.2" if "mesh.geometry=spherical" in changes else "mesh.y=1 2",
+        ]
+        return cost(
+            synge,
+            256,
+            25,
+            "scheme.method=fv",
+            "boundary.all=reflect",
+            "time.end=1",
+            *mesh,
+            *changes,
+            case="mosaic",
+        )
+
+    dyes = [f"tracers.dye{n}=sin(40*x + {n})*sin(40*y) > 0" for n in range(8)]
+    targets += [
+        ("FV: cylindrical / Cartesian", ring("mesh.geometry=cylindrical"), ring(), "<=", 1.3),
+        ("FV: spherical / Cartesian", ring("mesh.geometry=spherical"), ring(), "<=", 1.3),
+        ("FV: 1 tracer / none", ring(dyes[0]), ring(), "<=", 1.15),
+        ("FV: 8 tracers / none", ring(*dyes), ring(), "<=", 1 + 8 * 0.15),
+    ]
     if synge("info")["mpi"]:
         targets.append(
             ("FV: 1 rank / 2 ranks", volumes(synge, 512, 20), volumes(ranks, 512, 20), ">=", 1.8)

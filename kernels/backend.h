@@ -19,8 +19,8 @@ enum { MAX_STAGES = 10, MAX_SAMPLES = 8, MAX_BUFFERS = 64 };
 enum { LEAST_BORROWABLE = GPU_TILE * VARIABLES * MAX_SAMPLES * MAX_SAMPLES };
 
 /* The kernels are compiled for each precision, dimension and shape: a degree of DG, or finite
- * volumes. */
-enum { SHAPE_FV = MAX_DEGREE + 1, SHAPES };
+ * volumes on a uniform Cartesian mesh or on a mapped one. */
+enum { SHAPE_FV = MAX_DEGREE + 1, SHAPE_MAPPED, SHAPES };
 
 static inline int64_t scalar_bytes(int64_t precision) {
   return precision == PRECISION_SINGLE ? sizeof(float) : sizeof(double);
@@ -59,14 +59,6 @@ static inline int kernel_number(const struct backend_options *options) {
   return (options->precision * MAX_DIMENSIONS + options->dimensions - 1) * SHAPES + options->shape;
 }
 
-/* Primitives at the points of a basis, for some rows of the block. */
-struct sampling {
-  int64_t points;      /* per cell and direction */
-  const double *basis; /* back-end memory, [point in cell][mode] */
-  int64_t first_row, rows;
-  double *fields; /* back-end memory, [field][row·point][cell·point] */
-};
-
 struct backend;
 
 struct backend_operations {
@@ -83,7 +75,7 @@ struct backend_operations {
   /* `wait` returns once all work before the last `mark` is done; later work goes on. */
   synge_status (*mark)(struct backend *self, synge_error *error);
   synge_status (*wait)(struct backend *self, synge_error *error);
-  /* Fills least[LEASTS] and sums[SUMS][rows] on the host, and waits for them. */
+  /* Fills least[LEASTS] and sums[SUMS + tracers][rows] on the host, and waits for them. */
   synge_status (*survey)(struct backend *self, const struct problem *problem,
                          const struct state *state, double *least, double *sums,
                          synge_error *error);

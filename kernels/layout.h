@@ -21,6 +21,8 @@ enum { WEST, EAST, SOUTH, NORTH, SOUTH_WEST, NORTH_EAST, SOUTH_EAST, NORTH_WEST,
 #define CORNER_BETWEEN(x_side, y_side)                                                             \
   (SOUTH_WEST + ((y_side) == NORTH) + 2 * ((x_side) % 2 != (y_side) % 2))
 
+enum { MAX_TRACERS = 8 };
+enum { GEOMETRY_CARTESIAN, GEOMETRY_CYLINDRICAL, GEOMETRY_SPHERICAL };
 enum { METHOD_DG, METHOD_FV, METHODS };
 
 enum { EOS_IDEAL, EOS_RC, EOS_IP, EOS_TM, EOS_SYNGE, EOS_KINDS };
@@ -77,6 +79,23 @@ enum { SCRATCH_BOUND, SCRATCH_EARLIER, SCRATCH_PLANES };
 /* Planes of problem.audit: each cell's least margin so far. */
 enum { AUDIT_DENSITY, AUDIT_ENERGY, AUDIT_NODE_ENTROPY, AUDIT_MEAN_ENTROPY, AUDIT_PLANES };
 
+/* Planes of problem.metrics, which describe a mapped mesh (a curved or stretched one) along each
+ * direction. They are scaled so that Δt·A/V is stage.courant times AREA along x, and times
+ * AREA·ACROSS along y. A plane has METRIC_MARGIN places beyond each end of the block. */
+enum { FACE_WEIGHTS = 4, METRIC_MARGIN = 32 };
+enum {
+  METRIC_AREA, /* of the low face, then of the high one */
+  METRIC_ACROSS = METRIC_AREA + 2,
+  METRIC_TURN, /* Δt/r, over stage.courant, in spherical coordinates */
+  METRIC_WALL, /* of the two faces in the mean over the walls between them */
+  METRIC_WEIGHTS =
+      METRIC_WALL +
+      2, /* for each face: of the near cell on its side and on the other, then the far ones */
+  METRIC_PLANES = METRIC_WEIGHTS + 2 * FACE_WEIGHTS
+};
+#define METRIC_AT(cells, plane, place)                                                             \
+  ((plane) * ((cells) + 2 * (int64_t)METRIC_MARGIN) + METRIC_MARGIN + (place))
+
 struct gas {
   int64_t kind;
   struct dual kappa;     /* ideal gas: (Γ − 1)/Γ */
@@ -105,8 +124,9 @@ struct region {
   (EDGE_MEAN(face_nodes, VARIABLES) + (plane)*GHOSTS + (layer))
 #define EDGE_KIND(face_nodes, summaries) EDGE_SUMMARY(face_nodes, 0, summaries)
 
-/* Beyond finite volumes, a halo has [layer][variable][place], and a corner one state. An inflow
- * side has the planes of U and then of the kind, each one place longer than the side at both ends.
+/* Beyond finite volumes, a halo has [layer][variable][place], and a corner one state; the tracers
+ * count as further variables. An inflow side has the planes of those and then of the kind, each one
+ * place longer than the side at both ends.
  */
 struct side {
   int64_t kind;
@@ -125,7 +145,7 @@ struct fault {
 };
 
 struct state {
-  stored *modes;    /* tiled [variable][mode] */
+  stored *modes;    /* tiled [variable][mode], and after all that the flat planes of the tracers */
   stored *pressure; /* tiled [node]; a function of the modes alone */
   stored *summary;  /* flat */
   stored *limited;  /* flat: 1 where the last stage limited the cell; null in a spare register */
@@ -135,7 +155,9 @@ struct problem {
   struct grid grid;
   struct gas gas;
   int64_t bound, summaries, filter, positivity;
-  int64_t precision;
+  int64_t precision, geometry, tracers;
+  stored *metrics[MAX_DIMENSIONS]; /* null unless the mesh is mapped */
+  double *volumes;                 /* then too: each column's factor of a cell's volume */
   double unit; /* of the stored densities, energies and pressures; a power of two */
   struct dual global_bound, relax, relaxed_bound; /* of S in that unit */
   struct dual damping, top_weight;
@@ -144,7 +166,7 @@ struct problem {
   struct side sides[MAX_NEIGHBOURS];
   stored *flux;       /* tiled [direction][face plane], of each cell's east and north face */
   int64_t borrowable; /* the doubles from `flux` on that DG's sampling may use on a GPU, where a
-                         survey takes SUMS per cell */
+                         survey takes its terms */
   stored *scratch;    /* flat */
   stored *audit;      /* flat, or null */
   struct fault *fault;
@@ -171,6 +193,14 @@ struct stage {
   struct dual courant[MAX_DIMENSIONS]; /* Δt/Δx */
 };
 
+/* Primitives at the points of a basis, for some rows of the block. */
+struct sampling {
+  int64_t points;      /* per cell and direction */
+  const double *basis; /* back-end memory, [point in cell][mode] */
+  int64_t first_row, rows;
+  double *fields; /* back-end memory, [field or tracer][row·point][cell·point] */
+};
+
 /* Least values over cell means; the Lorentz factor is negated. The audit's margins follow. */
 enum {
   LEAST_RHO,
@@ -181,7 +211,7 @@ enum {
   LEASTS = LEAST_AUDIT + AUDIT_PLANES
 };
 
-/* Sums over cells: of the conserved means, then of `limited`. */
-enum { SUM_LIMITED = VARIABLES, SUMS };
+/* Sums over cells: of the conserved means, of `limited`, then of each tracer's mass. */
+enum { SUM_LIMITED = VARIABLES, SUMS, MAX_SUMS = SUMS + MAX_TRACERS };
 
 #endif

@@ -35,10 +35,10 @@ static inline struct dual dual_of(double x) {
 
 /* What a mean may be in single precision, in the solver's unit. Squares of the variables, and the
  * fourth power of E/D, stay normal floats with room for a cell's nodes. Below the least q/E the
- * pressure has one digit left. */
+ * pressure has less than one digit left. */
 #define SINGLE_LEAST_D 0x1p-42f
 #define SINGLE_MOST_E 0x1p56f
 #define SINGLE_MOST_HEAT 0x1p30f /* E/D */
-#define SINGLE_LEAST_THERMAL_SHARE 0x1p-21f
+#define SINGLE_LEAST_THERMAL_SHARE (8 * 0x1p-23f)
 
 #endif

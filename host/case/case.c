@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "case/mesh.h"
+
 synge_case *case_retain(synge_case *setup) {
   __atomic_add_fetch(&setup->references, 1, __ATOMIC_RELAXED);
   return setup;
@@ -18,9 +20,34 @@ const char *synge_case_text(const synge_case *setup) { return setup->text; }
 
 int case_point(const synge_case *setup, const double state[STATE_SIZE], bool four_velocity,
                struct point *point, synge_error *error) {
+  if (setup->geometry == GEOMETRY_SPHERICAL && setup->dimensions == 1 && state[STATE_VY] != 0) {
+    return RAISE(error, STATE_VY,
+                 "a 1D spherical flow has no transverse velocity, but this one is %g; make it 0, "
+                 "or give mesh.cells two numbers",
+                 state[STATE_VY]);
+  }
   const int fault = gas_point(&setup->gas, state, four_velocity, point, error);
   return fault < 0 && setup->scheme.precision == PRECISION_SINGLE &&
                  single_holds_point(point, error) != SYNGE_OK
              ? STATE_P
              : fault;
+}
+
+const char *synge_case_tracer(const synge_case *setup, int index) {
+  return index >= 0 && index < setup->tracer_count ? setup->tracers[index].name : NULL;
+}
+
+synge_status synge_case_edges(const synge_case *setup, int direction, double *edges, size_t count,
+                              synge_error *error) {
+  if (direction < 0 || direction >= MAX_DIMENSIONS) {
+    return RAISE(error, SYNGE_BAD_INPUT, "there is no direction %d", direction);
+  }
+  if (count <= (size_t)setup->cells[direction]) {
+    return RAISE(error, SYNGE_BAD_INPUT, "the mesh has %lld edges, but there is room for %zu",
+                 (long long)setup->cells[direction] + 1, count);
+  }
+  for (int64_t n = 0; n <= setup->cells[direction]; ++n) {
+    edges[n] = mesh_edge(setup, direction, 1, n);
+  }
+  return SYNGE_OK;
 }

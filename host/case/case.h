@@ -9,7 +9,9 @@
 
 /* The limits that docs/case-file.md states. */
 enum { MAX_FILE_BYTES = 1 << 20, MAX_EXPRESSION = 4096, MAX_DEFINES = 200, MAX_SNAPSHOTS = 10000 };
+enum { LONGEST_TRACER = 32 };
 #define MAX_CELLS_PER_SIDE 1e8
+#define MAX_MAPPED_CELLS_PER_SIDE 1e6
 #define MAX_CELLS 1e12
 #define MAX_STEPS 1e15
 
@@ -34,6 +36,13 @@ struct case_side {
   struct formula state[STATE_SIZE]; /* inflow */
   struct formula where;             /* the inflow covers the cells at whose centre this is not 0 */
   int elsewhere;
+  struct formula tracers[MAX_TRACERS]; /* in the inflow */
+  unsigned state_varies, where_varies; /* as a definition does; the first counts the tracers too */
+};
+
+struct tracer {
+  const char *name;
+  struct formula initial;
 };
 
 struct synge_case {
@@ -48,13 +57,19 @@ struct synge_case {
 
   int dimensions;
   int64_t cells[MAX_DIMENSIONS];
-  double lower[MAX_DIMENSIONS], upper[MAX_DIMENSIONS], spacing[MAX_DIMENSIONS];
+  int geometry;
+  double lower[MAX_DIMENSIONS], upper[MAX_DIMENSIONS];
+  double spacing[MAX_DIMENSIONS]; /* of the narrowest cells */
+  double growth[MAX_DIMENSIONS];  /* the logarithm of a cell's width over that of the one before */
   const char *cells_origin;
 
   struct gas gas;
 
+  struct tracer tracers[MAX_TRACERS];
+  int tracer_count;
+
   struct scheme scheme;
-  double cfl, dt;
+  double crossing_rate, cfl, dt; /* cfl = dt·crossing_rate */
   bool audit;
 
   double end;
@@ -107,19 +122,7 @@ static inline int points_in_cell(const synge_case *setup, int count) {
   return setup->dimensions == 1 ? count : count * count;
 }
 
-/* 1/Δx + 1/Δy */
-static inline double crossing_rate(const synge_case *setup) {
-  return 1 / setup->spacing[0] + (setup->dimensions > 1 ? 1 / setup->spacing[1] : 0);
-}
-
 /* Whether a comes before b by more than the rounding of typed times. */
 static inline bool time_before(double a, double b) { return a < b - 1e-14 * b; }
-
-/* The coordinate of the point ξ ∈ [−1, 1] of a cell. It is measured from the middle of the mesh,
- * so that mirrored points get mirrored bits. */
-static inline double case_coordinate(const synge_case *setup, int d, int64_t cell, double xi) {
-  const double from_middle = ((double)cell + 0.5 * (double)(1 - setup->cells[d])) + 0.5 * xi;
-  return 0.5 * (setup->lower[d] + setup->upper[d]) + from_middle * setup->spacing[d];
-}
 
 #endif

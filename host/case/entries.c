@@ -4,11 +4,11 @@
 
 #include "case/reader.h"
 
-static const char sections[] = "define mesh gas scheme time initial boundary output run";
+static const char sections[] = "define mesh gas tracers scheme time initial boundary output run";
 static const struct {
   const char *section, *keys;
 } schema[] = {
-    {"mesh", "cells x y"},
+    {"mesh", "cells geometry x y x_spacing y_spacing"},
     {"gas", "eos gamma"},
     {"scheme", "method degree entropy relax damping filter positivity stepper top_weight cfl "
                "precision audit"},
@@ -22,13 +22,25 @@ static const struct {
 
 static bool listed(const char *word, const char *words) { return word_index(word, words) >= 0; }
 
+const char *inflow_tracer(const struct entry *entry) {
+  static const char *const prefixes[MAX_SIDES] = {"west_tracer_", "east_tracer_", "south_tracer_",
+                                                  "north_tracer_"};
+  for (int side = 0; side < MAX_SIDES && strcmp(entry->section, "boundary") == 0; ++side) {
+    if (strncmp(entry->key, prefixes[side], strlen(prefixes[side])) == 0) {
+      return entry->key + strlen(prefixes[side]);
+    }
+  }
+  return NULL;
+}
+
 static bool known_key(struct reader *reader, const struct entry *entry) {
   const char *keys = NULL, *home = NULL;
   for (int n = 0; n < COUNT_OF(schema); ++n) {
     keys = strcmp(schema[n].section, entry->section) == 0 ? schema[n].keys : keys;
     home = listed(entry->key, schema[n].keys) ? schema[n].section : home;
   }
-  if (strcmp(entry->section, "define") == 0 || (keys && listed(entry->key, keys))) {
+  if (listed(entry->section, "define tracers") || inflow_tracer(entry) ||
+      (keys && listed(entry->key, keys))) {
     return true;
   }
   if (!keys && *entry->section) {

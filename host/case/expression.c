@@ -5,6 +5,7 @@
 #include <pthread.h>
 #include <string.h>
 
+#include "case/mesh.h"
 #include "case/rewrite.h"
 
 const char *const variable_names[SCOPE_VARIABLES] = {"x", "y", "t", "dx", "dy", "gamma", "rho"};
@@ -120,8 +121,7 @@ void scope_move(struct scope *scope, double x, double y, double t) {
   scope->variables[VARIABLE_Y] = y;
   scope->variables[VARIABLE_T] = t;
   for (int d = 0; d < scope->setup->dimensions; ++d) {
-    scope->cell[d] =
-        floor((scope->variables[d] - scope->setup->lower[d]) / scope->setup->spacing[d]);
+    scope->cell[d] = floor(mesh_place(scope->setup, d, scope->variables[d]));
   }
   for (int n = 0; n < scope->setup->definition_count; ++n) {
     if (scope->parsers[n]) {

@@ -21,7 +21,13 @@ enum {
 };
 extern const char *const variable_names[SCOPE_VARIABLES];
 
-enum { SCOPE_FORMULAS = MAX_DEFINES + 2 * STATE_SIZE };
+enum { SCOPE_FORMULAS = MAX_DEFINES + 2 * STATE_SIZE + MAX_TRACERS };
+
+static inline unsigned space_of(const synge_case *setup) {
+  return setup->dimensions == 1 ? 1U << VARIABLE_X : IN_SPACE;
+}
+
+static inline unsigned density_for(int part) { return part == STATE_P ? 1U << VARIABLE_RHO : 0; }
 
 struct scope {
   const synge_case *setup;

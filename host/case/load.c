@@ -15,6 +15,7 @@ static synge_status resolve(struct reader *reader, const char *text, const char 
   resolve_defines(reader);
   const bool mesh_known = resolve_mesh(reader);
   resolve_gas(reader);
+  resolve_tracers(reader);
   resolve_scheme_and_time(reader, mesh_known);
   resolve_initial(reader, mesh_known);
   resolve_boundary(reader);

@@ -26,10 +26,11 @@ struct reader {
   int complaint_count; /* may exceed what is kept */
   const char *section; /* being resolved */
   struct text resolved, physics;
-  const char *home;   /* the folder that relative input paths start from, or null */
-  bool four_declared; /* by initial.velocity, so vx and vy are four-velocities too */
-  unsigned settled;   /* a bit for each variable whose value the case has fixed by now */
-  bool physical;      /* what is resolved now belongs to the physics */
+  const char *home;                  /* the folder that relative input paths start from, or null */
+  const struct entry *needs_volumes; /* one that DG cannot serve, or null */
+  bool four_declared;                /* by initial.velocity, so vx and vy are four-velocities too */
+  unsigned settled; /* a bit for each variable whose value the case has fixed by now */
+  bool physical;    /* what is resolved now belongs to the physics */
 };
 
 /* decode.c: any encoding and line ending to UTF-8 with "\n"; typography and capitals to plain. */
@@ -40,6 +41,9 @@ void plain_characters(const char *value, size_t size, struct text *plain);
 /* entries.c: fills `entries`, complaining of syntax and of unknown and duplicate keys. */
 void read_entries(struct reader *reader, const char *text, const char *const *overrides,
                   int override_count);
+
+/* Of a key boundary.SIDE_tracer_NAME, the name; else null. */
+const char *inflow_tracer(const struct entry *entry);
 
 /* complaints.c: `entry` may be null. */
 void complain(struct reader *reader, const struct entry *entry, const char *format, ...)
@@ -64,6 +68,8 @@ void emit(struct reader *reader, const char *key, const char *format, ...)
 void emit_numbers(struct reader *reader, const char *key, const double *values, int count);
 void emit_path(struct reader *reader, const char *key, const char *path);
 struct entry *take(struct reader *reader, const char *key);
+/* Notes a key that only finite volumes serve; an override outranks the file. */
+void need_volumes(struct reader *reader, const struct entry *entry);
 struct entry *require(struct reader *reader, const char *key);
 /* Complains of the section's keys that nobody took, except the file's when `cause` overrides. */
 void refuse_unused(struct reader *reader, const struct entry *cause, const char *why);
@@ -90,9 +96,14 @@ bool is_auto(struct reader *reader, const struct entry *entry); /* also if it is
 
 /* The sections, in the order in which they depend on each other. */
 void resolve_defines(struct reader *reader);
+bool is_name(const char *text); /* letters, digits and _, and no digit first */
+/* From now on these variables count as constants, and so do the names that depend on no others. */
+void settle(struct reader *reader, unsigned variables);
 bool resolve_mesh(struct reader *reader);
 void resolve_gas(struct reader *reader);
+void resolve_tracers(struct reader *reader);
 void resolve_scheme_and_time(struct reader *reader, bool mesh_known);
+void check_state(struct reader *reader, const struct entry *entry, const double state[STATE_SIZE]);
 void resolve_initial(struct reader *reader, bool mesh_known);
 void resolve_boundary(struct reader *reader);
 void resolve_output(struct reader *reader);

@@ -1,59 +1,11 @@
-/* [define], [mesh] and [gas]. */
+/* [mesh] */
 #include <math.h>
 #include <string.h>
 
 #include "case/expression.h"
+#include "case/mesh.h"
 #include "case/reader.h"
-#include "scheme/gas.h"
-
-static const char reserved_names[] =
-    "x y t dx dy pi _pi _e sin cos tan asin acos atan atan2 sinh cosh tanh asinh acosh atanh "
-    "log log2 log10 ln exp sqrt sign rint floor abs min max sum avg rnd";
-
-void resolve_defines(struct reader *reader) {
-  synge_case *setup = reader->setup;
-  for (int n = 0; n < reader->entry_count; ++n) {
-    const struct entry *entry = &reader->entries[n];
-    const char *name = entry->key;
-    if (strcmp(entry->section, "define") != 0 || (!*entry->value && entry->overrides)) {
-      continue;
-    }
-    if (!reader->section) {
-      begin_section(reader, "define", true);
-    }
-    if (!*name || strspn(name, "0123456789") > 0 ||
-        name[strspn(name, "abcdefghijklmnopqrstuvwxyz0123456789_")]) {
-      complain(reader, entry, "a name has letters, digits and _, and starts with a letter");
-    } else if (word_index(name, reserved_names) >= 0) {
-      complain(reader, entry, "the name '%s' is built in; choose another", name);
-    } else if (setup->definition_count == MAX_DEFINES) {
-      complain(reader, entry, "[define] may set at most %d names", MAX_DEFINES);
-    } else {
-      struct definition definition;
-      if (!*entry->value ||
-          !read_formula(reader, entry, IN_SPACE_TIME | IN_SPACING | 1U << VARIABLE_GAMMA,
-                        &definition)) {
-        definition = (struct definition){.constant = 0.5}; /* spares its users further errors */
-      }
-      definition.name = name;
-      setup->definitions[setup->definition_count++] = definition;
-    }
-  }
-}
-
-/* From now on these variables count as constants, and so do the names that depend on no others. */
-static void settle(struct reader *reader, unsigned variables) {
-  synge_case *setup = reader->setup;
-  reader->settled |= variables;
-  for (int n = 0; n < setup->definition_count; ++n) {
-    struct definition *definition = &setup->definitions[n];
-    if (definition->varies && !(definition->varies &= ~variables)) {
-      unsigned used = 0;
-      setup->arena.failed |= expression_try(setup, definition->value.text, &used,
-                                            &definition->constant, NULL) == SYNGE_FAILED;
-    }
-  }
-}
+#include "case/rewrite.h"
 
 static bool read_cells(struct reader *reader, const struct entry *entry) {
   synge_case *setup = reader->setup;
@@ -84,6 +36,92 @@ static bool read_cells(struct reader *reader, const struct entry *entry) {
   return true;
 }
 
+static bool read_range(struct reader *reader, int d) {
+  synge_case *setup = reader->setup;
+  const bool polar = d == 1 && setup->geometry == GEOMETRY_SPHERICAL;
+  double range[2] = {0, polar ? M_PI : 1};
+  const struct entry *entry = d < setup->dimensions ? take(reader, variable_names[d]) : NULL;
+  if (d == setup->dimensions && !polar) {
+    range[0] = -0.5, range[1] = 0.5; /* a 1D mesh lies on y = 0 and has unit depth */
+  }
+  bool good = !entry || read_numbers(reader, entry, "the lower and upper end", 2, true, range);
+  range[1] = polar && fabs(range[1] - M_PI) < 1e-4 ? M_PI : range[1]; /* as typed, 3.1416 */
+  const int before = reader->complaint_count;
+  if (good && !(range[0] < range[1])) {
+    complain(reader, entry, "the lower end must come first, and differ from the upper");
+  } else if (good && polar && (range[0] < 0 || range[1] > M_PI)) {
+    complain(reader, entry,
+             "y is the polar angle in radians, and must lie from 0 to pi, but has %g",
+             range[0] < 0 ? range[0] : range[1]);
+  } else if (good && d == 0 && setup->geometry != GEOMETRY_CARTESIAN && range[0] < 0) {
+    complain(reader, entry, "x is the radius, and must not be negative, but starts at %g",
+             range[0]);
+  }
+  if (d < setup->dimensions) {
+    emit_numbers(reader, variable_names[d], range, 2);
+  }
+  setup->lower[d] = range[0];
+  setup->upper[d] = range[1];
+  setup->spacing[d] = (range[1] - range[0]) / (double)setup->cells[d];
+  return good && reader->complaint_count == before;
+}
+
+static bool read_spacing(struct reader *reader, int d, bool range_known) {
+  synge_case *setup = reader->setup;
+  const char *key = d ? "y_spacing" : "x_spacing";
+  const struct entry *entry = take(reader, key);
+  const char *word = entry ? lowered(reader, entry->value) : "uniform";
+  const int before = reader->complaint_count;
+  double ratio = 1, growth = 0;
+  if (strcmp(word, "log") == 0) {
+    if (range_known && setup->lower[d] <= 0) {
+      complain(reader, entry,
+               "log needs a positive lower end, but mesh.%s starts at %g; raise it, or give a "
+               "ratio such as 1.02",
+               variable_names[d], setup->lower[d]);
+    } else if (range_known) {
+      growth = log(setup->upper[d] / setup->lower[d]) / (double)setup->cells[d];
+    }
+  } else if (strcmp(word, "uniform") != 0) {
+    if (is_name(word) && !case_defines(setup, word)) {
+      complain(reader, entry,
+               "expected uniform, log, or the ratio of neighbouring widths, but found '%.60s'",
+               word);
+    } else if (read_positive(reader, entry, &ratio)) {
+      growth = log(ratio);
+    }
+    word = NULL;
+  }
+  emit(reader, key, "%s", word ? word : NUMBER(ratio));
+  if (fabs(growth) > log(LARGEST_RATIO)) {
+    complain(reader, entry,
+             "neighbouring cells may differ by a factor of %d, but these would by %.4g",
+             LARGEST_RATIO, exp(fabs(growth)));
+  } else if (growth != 0) {
+    need_volumes(reader, entry);
+    setup->growth[d] = growth;
+    setup->spacing[d] = fmin(mesh_width(setup, d, 0), mesh_width(setup, d, setup->cells[d] - 1));
+  }
+  return reader->complaint_count == before;
+}
+
+static bool check_widths(struct reader *reader, int d) {
+  const synge_case *setup = reader->setup;
+  const double low = fabs(setup->lower[d]), high = fabs(setup->upper[d]);
+  /* Cells that shrink are still measured from the lower end. */
+  const bool resolved = mesh_width(setup, d, 0) > 1e-13 * low &&
+                        mesh_width(setup, d, setup->cells[d] - 1) > 1e-13 * fmax(low, high) &&
+                        setup->spacing[d] > 1e-100 && fmax(low, high) < 1e100;
+  if (!resolved) {
+    complain(reader,
+             take(reader, setup->growth[d] == 0 ? variable_names[d]
+                          : d                   ? "y_spacing"
+                                                : "x_spacing"),
+             "double precision cannot tell these cells apart");
+  }
+  return resolved;
+}
+
 bool resolve_mesh(struct reader *reader) {
   synge_case *setup = reader->setup;
   begin_section(reader, "mesh", true);
@@ -91,49 +129,23 @@ bool resolve_mesh(struct reader *reader) {
   setup->cells[0] = setup->cells[1] = 1;
   const struct entry *cells = require(reader, "cells");
   bool known = read_cells(reader, cells);
+  setup->geometry =
+      read_word(reader, "geometry", "cartesian cylindrical spherical", GEOMETRY_CARTESIAN);
+  if (setup->geometry != GEOMETRY_CARTESIAN) {
+    need_volumes(reader, take(reader, "geometry"));
+  }
   for (int d = 0; d < MAX_DIMENSIONS; ++d) {
-    double range[2] = {0, 1};
-    if (d == setup->dimensions) {
-      range[0] = -0.5, range[1] = 0.5; /* a 1D mesh lies on y = 0 and has unit depth */
-    } else {
-      const struct entry *entry = take(reader, variable_names[d]);
-      const bool good =
-          !entry || read_numbers(reader, entry, "the lower and upper end", 2, true, range);
-      const double spacing = (range[1] - range[0]) / (double)setup->cells[d],
-                   extent = MAX(fabs(range[0]), fabs(range[1]));
-      const bool resolved = spacing > 1e-13 * extent && spacing > 1e-100 && extent < 1e100;
-      if (good && !resolved) {
-        complain(reader, entry,
-                 range[0] < range[1] ? "double precision cannot tell these cells apart"
-                                     : "the lower end must come first, and differ from the upper");
-      }
-      known &= good && resolved;
-      emit_numbers(reader, variable_names[d], range, 2);
-    }
-    setup->lower[d] = range[0];
-    setup->upper[d] = range[1];
-    setup->spacing[d] = (range[1] - range[0]) / (double)setup->cells[d];
+    const bool range_known = read_range(reader, d);
+    known &= d == setup->dimensions || (read_spacing(reader, d, range_known && known) &&
+                                        range_known && check_widths(reader, d));
+  }
+  if (mesh_is_mapped(setup) &&
+      (double)MAX(setup->cells[0], setup->cells[1]) > MAX_MAPPED_CELLS_PER_SIDE) {
+    complain(reader, cells, "a curved or stretched mesh may have at most %g cells along a side",
+             MAX_MAPPED_CELLS_PER_SIDE);
+    known = false;
   }
   refuse_unused(reader, cells, "on a 1D mesh; give mesh.cells two numbers for a 2D one");
   settle(reader, IN_SPACING);
   return known;
-}
-
-void resolve_gas(struct reader *reader) {
-  begin_section(reader, "gas", true);
-  const int kind = read_word(reader, "eos", "ideal rc ip tm synge", EOS_IDEAL);
-  double gamma = 5.0 / 3;
-  if (kind == EOS_IDEAL) {
-    const struct entry *entry = take(reader, "gamma");
-    if (read_number(reader, entry, &gamma) && !(gamma > 1 && gamma <= 2)) {
-      complain(reader, entry, "gamma must lie in (1, 2], but is %g", gamma);
-      gamma = 2;
-    }
-    emit_numbers(reader, "gamma", &gamma, 1);
-  }
-  refuse_unused(reader, take(reader, "eos"), "unless gas.eos = ideal");
-  reader->setup->gas = gas_create(kind, gamma);
-  if (kind == EOS_IDEAL) {
-    settle(reader, 1U << VARIABLE_GAMMA);
-  }
 }

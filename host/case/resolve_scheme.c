@@ -1,6 +1,7 @@
 /* [scheme] and [time]. */
 #include <math.h>
 
+#include "case/mesh.h"
 #include "case/reader.h"
 #include "scheme/cfl.h"
 
@@ -29,6 +30,9 @@ static void read_top_weight(struct reader *reader) {
 }
 
 static double cells_on_longer_side(const synge_case *setup) {
+  if (mesh_is_mapped(setup)) {
+    return (double)MAX(setup->cells[0], setup->cells[1]);
+  }
   const double width = setup->upper[0] - setup->lower[0],
                height = setup->dimensions > 1 ? setup->upper[1] - setup->lower[1] : 0;
   return (double)(width == height ? MAX(setup->cells[0], setup->cells[1])
@@ -37,14 +41,14 @@ static double cells_on_longer_side(const synge_case *setup) {
 
 /* Sets dt and cfl from whichever is given, and returns that entry; null for the automatic step. */
 static const struct entry *resolve_step(struct reader *reader, const struct entry *cfl,
-                                        const struct entry *dt) {
+                                        const struct entry *dt, bool mesh_known) {
   synge_case *setup = reader->setup;
-  const double rate = crossing_rate(setup);
+  const struct crossing crossing = mesh_known ? mesh_crossing(setup) : (struct crossing){1, 0};
+  const double rate = setup->crossing_rate = crossing.rate;
   if (dt && cfl && dt->overrides == cfl->overrides && !is_auto(reader, cfl)) {
     complain(reader, dt, "time.dt and scheme.cfl both set the step; keep one");
   }
-  setup->scheme.anisotropy =
-      setup->dimensions == 1 ? 1 : (1 / setup->spacing[0] - 1 / setup->spacing[1]) / rate;
+  setup->scheme.anisotropy = crossing.anisotropy;
   setup->cfl = automatic_cfl(&setup->scheme);
   setup->dt = setup->cfl / rate;
   if (dt && !(cfl && cfl->overrides && !dt->overrides)) {
@@ -93,20 +97,29 @@ static void drop_from_file(struct reader *reader, const char *section, const cha
 }
 
 /* An override outranks the file: `fv` drops the file's keys of DG, with the step and the relaxation
- * that were chosen for them, and a key of DG drops the file's `fv`. */
+ * that were chosen for them, and a key of DG drops the file's `fv`. With `auto`, a key that needs
+ * finite volumes stands for `fv`. */
 static int read_method(struct reader *reader) {
   const struct entry *entry = take(reader, "method");
+  const struct entry *needs = reader->needs_volumes;
   const int word =
-      entry ? parse_word(reader, entry, lowered(reader, entry->value), "dg fv auto") : METHOD_DG;
-  int method = word == METHOD_FV ? METHOD_FV : METHOD_DG;
-  for (int n = 0; method == METHOD_FV && !entry->overrides && n < DG_KEYS; ++n) {
+      entry ? parse_word(reader, entry, lowered(reader, entry->value), "dg fv auto") : METHODS;
+  if (word == METHOD_DG && needs) {
+    complain(reader, needs,
+             "DG has no curved or stretched meshes and no tracers; set scheme.method = fv");
+    return METHOD_DG;
+  }
+  entry = word == METHOD_FV ? entry : needs;
+  int method = entry ? METHOD_FV : METHOD_DG;
+  for (int n = 0; entry && !needs && !entry->overrides && n < DG_KEYS; ++n) {
     method = dg_entry(reader, n) && dg_entry(reader, n)->overrides ? METHOD_DG : method;
   }
   for (int n = 0; method == METHOD_FV && n < DG_KEYS; ++n) {
     struct entry *unwanted = dg_entry(reader, n);
-    if (unwanted && unwanted->overrides == entry->overrides) {
-      complain(reader, unwanted, "only DG uses this%s, but scheme.method is fv",
-               n < DG_STEPPER ? " key" : " value");
+    if (unwanted && (unwanted->overrides == entry->overrides || (needs && unwanted->overrides))) {
+      complain(reader, unwanted, "only DG uses this%s, but %s", n < DG_STEPPER ? " key" : " value",
+               needs ? "curved or stretched meshes and tracers need scheme.method = fv"
+                     : "scheme.method is fv");
     } else if (unwanted && n == DG_STEPPER) {
       drop_from_file(reader, "scheme", "cfl");
       drop_from_file(reader, "time", "dt");
@@ -155,7 +168,7 @@ void resolve_scheme_and_time(struct reader *reader, bool mesh_known) {
   if (dg) {
     read_dg_options(reader);
   }
-  const struct entry *step = resolve_step(reader, take(reader, "cfl"), dt);
+  const struct entry *step = resolve_step(reader, take(reader, "cfl"), dt, mesh_known);
   if (limit_known && !(setup->cfl > 0 && setup->cfl <= stable_cfl(&setup->scheme))) {
     complain(reader, step,
              setup->cfl > 0

@@ -57,6 +57,12 @@ struct entry *take(struct reader *reader, const char *key) {
   return NULL;
 }
 
+void need_volumes(struct reader *reader, const struct entry *entry) {
+  if (!reader->needs_volumes || (entry->overrides && !reader->needs_volumes->overrides)) {
+    reader->needs_volumes = entry;
+  }
+}
+
 struct entry *require(struct reader *reader, const char *key) {
   struct entry *entry = take(reader, key);
   if (!entry) {

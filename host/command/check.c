@@ -11,6 +11,7 @@ static void report(struct call *call, const synge_case *setup, const synge_plan 
   json_string(json, "case", synge_case_text(setup));
   json_string(json, "method", plan->method);
   json_string(json, "precision", plan->precision);
+  json_string(json, "geometry", plan->geometry);
   json_integer(json, "cells", cells);
   json_integer(json, "steps", plan->steps);
   json_integer(json, "stages_per_step", plan->stages);

@@ -8,11 +8,12 @@
 enum {
   WIDTH = 37,
   HEIGHT = 11,
-  FIELD_COUNT = SYNGE_ENTROPY + 1,
+  FIELD_COUNT = SYNGE_ENTROPY + 2, /* with a tracer */
   TOTALS = 4,
   PAPER_CASES = 48,
   DG_CASES = 64,
-  CASES = 80, /* in each precision */
+  UNIFORM_CASES = 80,
+  CASES = 96, /* in each precision */
   STAGES = 6
 };
 /* Back ends with an FMA round alike, so one tolerance serves both precisions. */
@@ -33,8 +34,18 @@ static void write_case(struct text *text, int n) {
   const bool plane = n / 4 % 2;
   text_add(text, plane ? "[mesh]\ncells = %d %d\ny = 0 0.4\n" : "[mesh]\ncells = %d\n", WIDTH,
            HEIGHT);
+  static const char *const meshes[] = {"geometry = cylindrical", "x_spacing = 1.03",
+                                       "geometry = spherical\nx = 0.5 1.5\nx_spacing = log",
+                                       "x_spacing = uniform"};
+  const bool mapped = n >= UNIFORM_CASES;
+  if (mapped) {
+    text_add(text, "%s\n[tracers]\ndye = 0.5 + 0.5*sin(9*s)\n", meshes[n % 4]);
+  }
   text_add(text, "[gas]\neos = %s\n[time]\nend = 1\n[boundary]\n%s\n[scheme]\naudit = %s\n",
-           gases[n % 5], sides[(n + n / 5) % 5], n % 11 ? "no" : "yes");
+           gases[n % 5],
+           mapped ? "all = reflect\neast = inflow 1 + t, -0.3, 0, 1\neast_tracer_dye = t"
+                  : sides[(n + n / 5) % 5],
+           n % 11 ? "no" : "yes");
   if (n < PAPER_CASES) {
     text_add(text, "degree = %d\nentropy = %s\nstepper = %s\nfilter = faces\n", n % 4,
              bounds[(n + n / 8) % 6], n % 7 < 2 ? "rk3" : "multistep");
@@ -44,14 +55,16 @@ static void write_case(struct text *text, int n) {
     text_add(text, "method = fv\nstepper = %s\n", steppers[n % 3]);
   }
   text_add(text, "[define]\ns = %s\n[initial]\ntype = formula\n", plane ? "x + 2.5*y" : "x");
-  text_add(text, is_smooth(n) ? "rho = 1 + 0.3*sin(2*pi*s)\nvx = 0.3*cos(2*pi*x)\nvy = "
-                                "0.2*sin(2*pi*s)\np = 1 + 0.2*cos(2*pi*s)\n"
-                              : "rho = s < 0.61 ? 2 : 0.5\nvx = x < 0.3 ? 0.5 : -0.2\nvy = 0.1\np "
-                                "= s < 0.61 ? 5 : 0.2\n");
+  text_add(text, "[define]\nacross = %d\n[initial]\n", plane || !mapped);
+  text_add(text, is_smooth(n)
+                     ? "rho = 1 + 0.3*sin(2*pi*s)\nvx = 0.3*cos(2*pi*x)\nvy = "
+                       "across*0.2*sin(2*pi*s)\np = 1 + 0.2*cos(2*pi*s)\n"
+                     : "rho = s < 0.61 ? 2 : 0.5\nvx = x < 0.3 ? 0.5 : -0.2\nvy = across*0.1\np "
+                       "= s < 0.61 ? 5 : 0.2\n");
 }
 
 struct outcome {
-  double fields[FIELD_COUNT][WIDTH * HEIGHT];
+  double fields[FIELD_COUNT * WIDTH * HEIGHT];
   double totals[TOTALS];
 };
 
@@ -73,10 +86,7 @@ static synge_status solve(struct call *call, int n, const char *const overrides[
   const int steps = MAX(STAGES / MAX(plan.stages, 1), 1);
   THEN(status, synge_solver_advance(solver, (steps + 0.5) * plan.dt, error));
   THEN(status, synge_solver_diagnose(solver, &now, error));
-  for (int f = 0; f < FIELD_COUNT; ++f) {
-    THEN(status, synge_solver_field(solver, (synge_field)f, outcome->fields[f],
-                                    COUNT_OF(outcome->fields[f]), error));
-  }
+  THEN(status, synge_solver_fields(solver, outcome->fields, COUNT_OF(outcome->fields), error));
   memcpy(outcome->totals, now.totals, sizeof outcome->totals);
   synge_solver_free(solver);
   synge_case_free(setup);
@@ -106,9 +116,7 @@ static synge_status compare(struct call *call, const char *name, const char *con
     if (is_smooth(n) || !unfused) {
       TRY(solve(call, n, reference, &expected));
       TRY(solve(call, n, overrides, &found));
-      for (int f = 0; f < FIELD_COUNT; ++f) {
-        *largest = fmax(*largest, difference(expected.fields[f], found.fields[f], WIDTH * HEIGHT));
-      }
+      *largest = fmax(*largest, difference(expected.fields, found.fields, COUNT_OF(found.fields)));
       *largest = fmax(*largest, difference(expected.totals, found.totals, TOTALS));
       ++count;
     }

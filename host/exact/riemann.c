@@ -36,8 +36,9 @@ static double star_pressure(const struct wave waves[2]) {
 }
 
 synge_status riemann_solve(const synge_case *setup, struct riemann **result, synge_error *error) {
-  if (setup->initial != INITIAL_RIEMANN) {
-    return RAISE(error, SYNGE_BAD_INPUT, "%s: the exact solver needs initial.type = riemann",
+  if (setup->initial != INITIAL_RIEMANN || setup->geometry != GEOMETRY_CARTESIAN) {
+    return RAISE(error, SYNGE_BAD_INPUT,
+                 "%s: the exact solver needs initial.type = riemann, on a Cartesian mesh",
                  setup->name);
   }
   struct riemann *solution = *result = calloc(1, sizeof *solution);

@@ -201,6 +201,13 @@ static hid_t create_space(struct hdf *hdf, int rank, const int64_t *shape) {
   return check(hdf, H5Screate_simple(rank, sizes, NULL));
 }
 
+void hdf_define_group(struct hdf *hdf, const char *name) {
+  const hid_t creation = check(hdf, H5Pcreate(H5P_GROUP_CREATE));
+  check(hdf, H5Pset_obj_track_times(creation, false));
+  check(hdf, H5Gclose(check(hdf, H5Gcreate2(hdf->file, name, H5P_DEFAULT, creation, H5P_DEFAULT))));
+  check(hdf, H5Pclose(creation));
+}
+
 void hdf_define(struct hdf *hdf, const char *name, int rank, const int64_t *shape) {
   const hid_t space = create_space(hdf, rank, shape),
               creation = check(hdf, H5Pcreate(H5P_DATASET_CREATE));

@@ -57,6 +57,8 @@ bool hdf_member(struct hdf *hdf, int64_t index, char *name, size_t size);
 /* Fails if this HDF5 lacks a filter that the dataset was compressed with. */
 void hdf_check_filters(struct hdf *hdf, const char *name);
 
+void hdf_define_group(struct hdf *hdf, const char *name);
+
 /* Datasets of doubles. hdf_shape gives the rank, or −1 if there is no such dataset. */
 void hdf_define(struct hdf *hdf, const char *name, int rank, const int64_t *shape);
 void hdf_write(struct hdf *hdf, const char *name, const struct slab *slab, const double *values);

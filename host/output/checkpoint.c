@@ -37,7 +37,8 @@ static uint64_t hash_small_things(const synge_solver *solver, const struct recor
   return (unit == 1 ? 0 : hash_values("unit", 0, &unit, 1)) + hash_text(text) +
          hash_values("numbers", 0, numbers, COUNT_OF(numbers)) +
          hash_values("audit", 0, margins, AUDIT_PLANES) +
-         hash_values("history", 0, record->history.values, record->history.rows * HISTORY_COLUMNS) +
+         hash_values("history", 0, record->history.values,
+                     record->history.rows * record->history.columns) +
          hash_values("series", 0, record->series.values, record->series.rows * SERIES_COLUMNS);
 }
 
@@ -109,7 +110,8 @@ synge_status checkpoint_write(synge_solver *solver, const struct record *record,
                               const double margins[AUDIT_PLANES], const char *path,
                               synge_error *error) {
   struct array arrays[MAX_ARRAYS];
-  int64_t doubles = record->history.rows * HISTORY_COLUMNS + record->series.rows * SERIES_COLUMNS;
+  int64_t doubles =
+      record->history.rows * record->history.columns + record->series.rows * SERIES_COLUMNS;
   for (int n = 0, count = solver_arrays(solver, arrays); n < count; ++n) {
     doubles += solver->setup->cells[0] * solver->setup->cells[1] * arrays[n].planes;
   }

@@ -24,8 +24,9 @@ synge_status table_append(struct table *table, const double *row, synge_error *e
   return SYNGE_OK;
 }
 
-struct record record_create(void) {
-  return (struct record){.history.columns = HISTORY_COLUMNS, .series.columns = SERIES_COLUMNS};
+struct record record_create(const synge_case *setup) {
+  return (struct record){.history.columns = HISTORY_COLUMNS + setup->tracer_count,
+                         .series.columns = SERIES_COLUMNS};
 }
 
 void record_free(struct record *record) {
@@ -37,12 +38,14 @@ static const char history_header[] =
     "time,step,mass,momentum_x,momentum_y,energy,min_rho,min_p,min_entropy,max_lorentz,limited";
 
 synge_status record_diagnostics(struct record *record, const synge_diagnostics *now,
-                                synge_error *error) {
+                                const double tracers[MAX_TRACERS], synge_error *error) {
   const double *totals = now->totals;
-  const double row[HISTORY_COLUMNS] = {now->time,        (double)now->step,    totals[MASS],
-                                       totals[MOMENTUM], totals[MOMENTUM + 1], totals[ENERGY],
-                                       now->min_rho,     now->min_p,           now->min_entropy,
-                                       now->max_lorentz, now->limited};
+  double row[HISTORY_COLUMNS + MAX_TRACERS] = {
+      now->time,      (double)now->step, totals[MASS], totals[MOMENTUM], totals[MOMENTUM + 1],
+      totals[ENERGY], now->min_rho,      now->min_p,   now->min_entropy, now->max_lorentz,
+      now->limited};
+  memcpy(row + HISTORY_COLUMNS, tracers,
+         sizeof *row * (size_t)(record->history.columns - HISTORY_COLUMNS));
   return table_append(&record->history, row, error);
 }
 
@@ -53,12 +56,17 @@ static synge_status save(const char *folder, const char *name, struct text *text
   return status;
 }
 
-synge_status history_write(const struct record *record, const char *folder, synge_error *error) {
+synge_status history_write(const struct record *record, const synge_case *setup, const char *folder,
+                           synge_error *error) {
   struct text csv = {0};
-  text_add(&csv, "%s\n", history_header);
-  for (int64_t n = 0; n < record->history.rows * HISTORY_COLUMNS; ++n) {
+  text_add(&csv, "%s", history_header);
+  for (int n = 0; n < setup->tracer_count; ++n) {
+    text_add(&csv, ",tracer_%s", setup->tracers[n].name);
+  }
+  text_add(&csv, "\n");
+  for (int64_t n = 0; n < record->history.rows * record->history.columns; ++n) {
     text_add(&csv, "%s%c", NUMBER(record->history.values[n]),
-             (n + 1) % HISTORY_COLUMNS ? ',' : '\n');
+             (n + 1) % record->history.columns ? ',' : '\n');
   }
   return save(folder, "history.csv", &csv, error);
 }
@@ -71,28 +79,34 @@ static void add_item(struct text *xml, const char *shape, const char *file, cons
 }
 
 /* ParaView puts a 2DCoRectMesh in the wrong plane. A 1D mesh is a strip one cell high. The file
- * holds only names that Synge makes up, so it needs no escaping and survives a move. */
+ * holds only plain names, so it needs no escaping and survives a move. */
 static void add_grid(struct text *xml, const synge_case *setup, int index,
                      const double row[SERIES_COLUMNS]) {
   const long long nx = setup->cells[0] * (int64_t)row[1],
                   ny = setup->dimensions > 1 ? setup->cells[1] * (int64_t)row[1] : 1;
   const struct path file = snapshot_name(index, "h5");
+  const bool wedge = snapshot_is_wedge(setup);
   char shape[64];
   text_add(xml,
            "      <Grid Name=\"mesh\" GridType=\"Uniform\">\n        <Time Value=\"%s\"/>\n"
-           "        <Topology TopologyType=\"2DRectMesh\" Dimensions=\"%lld %lld\"/>\n        "
-           "<Geometry GeometryType=\"VXVY\">\n",
-           NUMBER(row[0]), ny + 1, nx + 1);
+           "        <Topology TopologyType=\"%s\" Dimensions=\"%lld %lld\"/>\n        "
+           "<Geometry GeometryType=\"%s\">\n",
+           NUMBER(row[0]), wedge ? "2DSMesh" : "2DRectMesh", ny + 1, nx + 1,
+           wedge ? "X_Y" : "VXVY");
   for (int d = 0; d < MAX_DIMENSIONS; ++d) {
-    plain_format(shape, sizeof shape, "%lld", (d ? ny : nx) + 1);
-    add_item(xml, shape, file.text, d ? "y_edges" : "x_edges");
+    if (wedge) {
+      plain_format(shape, sizeof shape, "%lld %lld", ny + 1, nx + 1);
+    } else {
+      plain_format(shape, sizeof shape, "%lld", (d ? ny : nx) + 1);
+    }
+    add_item(xml, shape, file.text, (wedge ? corner_names : edge_names)[d]);
   }
   text_add(xml, "        </Geometry>\n");
   plain_format(shape, sizeof shape, "%lld %lld", ny, nx);
-  for (int f = 0; f < FIELDS; ++f) {
+  for (int f = 0; f < FIELDS + setup->tracer_count; ++f) {
     text_add(xml, "        <Attribute Name=\"%s\" AttributeType=\"Scalar\" Center=\"Cell\">\n",
-             field_names[f]);
-    add_item(xml, shape, file.text, field_names[f]);
+             f < FIELDS ? field_names[f] : setup->tracers[f - FIELDS].name);
+    add_item(xml, shape, file.text, dataset_name(setup, f).text);
     text_add(xml, "        </Attribute>\n");
   }
   text_add(xml, "      </Grid>\n");

@@ -18,6 +18,7 @@ static inline double table_last_time(const struct table *table) {
   return table->rows ? table->values[(table->rows - 1) * table->columns] : -1;
 }
 
+/* The history has one more column for each tracer. */
 enum { HISTORY_COLUMNS = 11, SERIES_COLUMNS = 2 };
 
 struct record {
@@ -26,12 +27,13 @@ struct record {
   double step_seconds;
 };
 
-struct record record_create(void);
+struct record record_create(const synge_case *setup);
 void record_free(struct record *record);
 synge_status record_diagnostics(struct record *record, const synge_diagnostics *now,
-                                synge_error *error);
+                                const double tracers[MAX_TRACERS], synge_error *error);
 
-synge_status history_write(const struct record *record, const char *folder, synge_error *error);
+synge_status history_write(const struct record *record, const synge_case *setup, const char *folder,
+                           synge_error *error);
 synge_status series_write(const struct record *record, int64_t snapshots, const synge_case *setup,
                           const char *folder, synge_error *error);
 

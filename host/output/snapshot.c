@@ -1,11 +1,21 @@
 #include "output/snapshot.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "hdf/hdf.h"
 
 const char *const field_names[FIELDS] = {"rho", "vx", "vy", "p", "entropy"};
+const char *const edge_names[MAX_DIMENSIONS] = {"x_edges", "y_edges"};
+const char *const corner_names[MAX_DIMENSIONS] = {"corner_x", "corner_z"};
+
+struct path dataset_name(const synge_case *setup, int f) {
+  struct path name;
+  plain_format(name.text, sizeof name.text, f < FIELDS ? "%s" : "tracers/%s",
+               f < FIELDS ? field_names[f] : setup->tracers[f - FIELDS].name);
+  return name;
+}
 
 struct sample_grid sample_grid(const synge_solver *solver) {
   struct sample_grid grid;
@@ -55,15 +65,41 @@ struct path snapshot_name(int index, const char *extension) {
   return name;
 }
 
-static void write_edges(struct hdf *hdf, const synge_case *setup, int d, int64_t parts,
-                        double *edges) {
-  const int64_t shape[] = {parts + 1};
-  for (int64_t n = 0; n <= parts; ++n) {
-    const double share = (double)n / (double)parts;
-    edges[n] = n == parts ? setup->upper[d]
-                          : setup->lower[d] + share * (setup->upper[d] - setup->lower[d]);
+enum { CORNER_ROWS = 64 }; /* written at once */
+
+/* r·sin θ and r·cos θ. Rank 0 writes them. */
+static void write_corners(struct hdf *hdf, const synge_solver *solver, const int64_t shape[2],
+                          const double *r, const double *theta, double *values) {
+  for (int d = 0; d < MAX_DIMENSIONS; ++d) {
+    hdf_define(hdf, corner_names[d], 2, shape);
+    for (int64_t row = 0; row < shape[0]; row += CORNER_ROWS) {
+      const struct slab slab = {
+          2, {row, 0}, {solver->ranks.rank == 0 ? MIN(CORNER_ROWS, shape[0] - row) : 0, shape[1]}};
+      for (int64_t j = 0; j < slab.count[0]; ++j) {
+        const double factor = d ? cos(theta[row + j]) : sin(theta[row + j]);
+        for (int64_t i = 0; i < shape[1]; ++i) {
+          values[j * shape[1] + i] = r[i] * factor;
+        }
+      }
+      hdf_write(hdf, corner_names[d], &slab, values);
+    }
   }
-  hdf_write_whole(hdf, d ? "y_edges" : "x_edges", 1, shape, edges);
+}
+
+static void write_mesh(struct hdf *hdf, const synge_solver *solver, const struct sample_grid *grid,
+                       double *room) {
+  const synge_case *setup = solver->setup;
+  const int64_t shape[] = {grid->total[1] + 1, grid->total[0] + 1};
+  double *const edges[] = {room, room + shape[1]};
+  for (int d = 0; d < MAX_DIMENSIONS; ++d) {
+    for (int64_t n = 0; n <= grid->total[d]; ++n) {
+      edges[d][n] = mesh_edge(setup, d, (int)(grid->total[d] / setup->cells[d]), n);
+    }
+    hdf_write_whole(hdf, edge_names[d], 1, &shape[1 - d], edges[d]);
+  }
+  if (snapshot_is_wedge(setup)) {
+    write_corners(hdf, solver, shape, edges[0], edges[1], edges[1] + shape[0]);
+  }
 }
 
 static void write_contents(struct hdf *hdf, const struct snapshot *snapshot,
@@ -72,15 +108,17 @@ static void write_contents(struct hdf *hdf, const struct snapshot *snapshot,
   hdf_put_integer(hdf, "format_version", SNAPSHOT_FORMAT);
   hdf_put_text(hdf, "version", synge_version());
   hdf_put_text(hdf, "case", setup->text);
+  hdf_put_text(hdf, "geometry", geometry_names[setup->geometry]);
   hdf_put_number(hdf, "time", snapshot->time);
   hdf_put_integer(hdf, "step", snapshot->step);
   const int rank = setup->dimensions;
   const int64_t shape[] = {grid->total[rank - 1], grid->total[0]};
-  for (int d = 0; d < MAX_DIMENSIONS; ++d) {
-    write_edges(hdf, setup, d, grid->total[d], edges);
+  write_mesh(hdf, snapshot->solver, grid, edges);
+  if (setup->tracer_count > 0) {
+    hdf_define_group(hdf, "tracers");
   }
-  for (int f = 0; f < FIELDS; ++f) {
-    hdf_define(hdf, field_names[f], rank, shape);
+  for (int f = 0; f < FIELDS + setup->tracer_count; ++f) {
+    hdf_define(hdf, dataset_name(setup, f).text, rank, shape);
   }
   for (int64_t number = 0; number < bands; ++number) {
     struct sample_grid band = *grid;
@@ -89,8 +127,8 @@ static void write_contents(struct hdf *hdf, const struct snapshot *snapshot,
     const struct slab slab = {rank,
                               {band.first[rank - 1], band.first[0]},
                               {size ? band.count[rank - 1] : 0, band.count[0]}};
-    for (int f = 0; f < FIELDS; ++f) {
-      hdf_write(hdf, field_names[f], &slab, snapshot->solver->host_samples + f * size);
+    for (int f = 0; f < FIELDS + setup->tracer_count; ++f) {
+      hdf_write(hdf, dataset_name(setup, f).text, &slab, snapshot->solver->host_samples + f * size);
     }
   }
 }
@@ -98,10 +136,16 @@ static void write_contents(struct hdf *hdf, const struct snapshot *snapshot,
 synge_status snapshot_write(const struct snapshot *snapshot, synge_error *error) {
   const synge_solver *solver = snapshot->solver;
   const struct sample_grid grid = sample_grid(solver);
-  const int64_t doubles = FIELDS * grid.total[0] * grid.total[1] + grid.total[0] + grid.total[1];
+  const int64_t doubles =
+      (FIELDS + solver->setup->tracer_count + 2 * snapshot_is_wedge(solver->setup)) *
+          grid.total[0] * grid.total[1] +
+      3 * (grid.total[0] + grid.total[1]);
   double bands = (double)snapshot_bands(solver); /* all ranks must write equally often */
   TRY(ranks_reduce(&solver->ranks, &bands, 1, REDUCE_MOST, error));
-  double *edges = malloc(sizeof *edges * (size_t)(MAX(grid.total[0], grid.total[1]) + 1));
+  double *edges =
+      malloc(sizeof *edges *
+             (size_t)((1 + CORNER_ROWS * snapshot_is_wedge(solver->setup)) * (grid.total[0] + 1) +
+                      grid.total[1] + 1));
   synge_status status = ranks_agree(&solver->ranks, edges ? SYNGE_OK : OUT_OF_MEMORY(error), error);
   if (edges && status == SYNGE_OK) {
     struct hdf hdf;

@@ -8,7 +8,16 @@
 
 enum { SNAPSHOT_FORMAT = 1 };
 
-extern const char *const field_names[FIELDS];
+extern const char *const field_names[FIELDS], *const edge_names[MAX_DIMENSIONS],
+                                                  *const corner_names[MAX_DIMENSIONS];
+
+/* Of field number f, or of tracer f − FIELDS. */
+struct path dataset_name(const synge_case *setup, int f);
+
+/* Whether it also holds the corners of its samples in the plane, for viewers. */
+static inline bool snapshot_is_wedge(const synge_case *setup) {
+  return setup->geometry == GEOMETRY_SPHERICAL && setup->dimensions > 1;
+}
 
 struct snapshot {
   synge_solver *solver;

@@ -9,9 +9,10 @@ synge_status run_log(struct run *run, synge_error *error) {
     return SYNGE_OK;
   }
   synge_diagnostics now;
-  TRY(synge_solver_diagnose(run->solver, &now, error));
+  double tracers[MAX_TRACERS];
+  TRY(solver_diagnose(run->solver, &now, tracers, error));
   now.step += run->solver->aside;
-  return ranks_agree(&run->ranks, record_diagnostics(&run->record, &now, error), error);
+  return ranks_agree(&run->ranks, record_diagnostics(&run->record, &now, tracers, error), error);
 }
 
 static synge_status write_snapshot(const struct snapshot *snapshot, synge_error *error) {
@@ -86,7 +87,7 @@ synge_status run_index(struct run *run, bool now, synge_error *error) {
   if (run->ranks.rank == 0 && (now || start - run->indexed > MAX(1, 50 * run->index_duration))) {
     status = series_write(&run->record, run->record.series.rows - run->writer.busy,
                           run->solver->setup, run->folder, error);
-    THEN(status, history_write(&run->record, run->folder, error));
+    THEN(status, history_write(&run->record, run->solver->setup, run->folder, error));
     run->indexed = wall_seconds();
     run->index_duration = run->indexed - start;
   }

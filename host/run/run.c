@@ -24,8 +24,7 @@ void run_note(const struct run *run, const char *format, ...) {
 
 static synge_status run_open(struct run *run, const char *folder, const synge_run_options *options,
                              synge_error *error) {
-  *run = (struct run){
-      .folder = folder, .lock = -1, .record = record_create(), .started = wall_seconds()};
+  *run = (struct run){.folder = folder, .lock = -1, .started = wall_seconds()};
   if (options) {
     run->options = *options;
   }
@@ -131,6 +130,7 @@ synge_status synge_run(synge_case *setup, const synge_run_options *options, syng
   synge_error unread;
   error = error ? error : &unread;
   synge_status status = run_open(&run, setup->folder, options, error);
+  run.record = record_create(setup);
   THEN(status, ON_RANK_0(&run, claim_folder(&run, false, error), error));
   THEN(status, synge_solver_create(setup, &run.solver, error));
   THEN(status, ON_RANK_0(&run, claim_folder(&run, true, error), error));
@@ -203,7 +203,7 @@ static synge_status repeat_summary(struct run *run, synge_error *error) {
                    : RAISE(error, SYNGE_FAILED, "no summary"));
   THEN(status,
        series_write(&run->record, run->record.series.rows, run->solver->setup, run->folder, error));
-  THEN(status, history_write(&run->record, run->folder, error));
+  THEN(status, history_write(&run->record, run->solver->setup, run->folder, error));
   if (status == SYNGE_OK) {
     run_note(run,
              "the run in %s has finished already; raise time.end or time.max_steps to extend it",
@@ -248,7 +248,9 @@ synge_status synge_resume(const char *folder, const char *const *overrides, int 
   THEN(status, ranks_agree(&run.ranks,
                            load_case(path.text, overrides, override_count, &setup, &changed, error),
                            error));
-  THEN(status, solver_open(setup, &run.solver, error));
+  if (THEN(status, solver_open(setup, &run.solver, error)) == SYNGE_OK) {
+    run.record = record_create(setup);
+  }
   THEN(status, checkpoint_read(run.solver, &run.record, path.text, error));
   THEN(status, solver_settle(run.solver, STAGE_REFRESH, error));
   THEN(status, check_not_past(&run, error));

@@ -36,6 +36,7 @@ static void add_facts(const struct run *run, struct json *json) {
   json_string(json, "dir", run->folder);
   json_string(json, "method", case_method(setup));
   json_string(json, "precision", case_precision(setup));
+  json_string(json, "geometry", geometry_names[setup->geometry]);
   json_string(json, "backend", solver->backend->name);
   json_string(json, "backend_reason", solver->reason);
   json_string(json, "device", solver->backend->device);
@@ -49,7 +50,7 @@ static void add_facts(const struct run *run, struct json *json) {
   json_number(json, "step_seconds", seconds);
   json_number(json, "cell_steps_per_second",
               seconds > 0 ? (double)cells * (double)steps / seconds : 0);
-  json_number(json, "entropy_bound", solver->entropy_bound);
+  json_number(json, "entropy_bound", solver_bound(solver));
   json_number(json, "relax", setup->scheme.relax);
   json_open(json, "seconds", '{');
   for (int name = 0; name < REGION_MEASURE; ++name) {

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "case/mesh.h"
 #include "case/words.h"
 
 static bool has(struct data_file *file, const char *name) {
@@ -158,17 +159,21 @@ static synge_status take_edges(struct data_file *file, int d, const char *name, 
   bool even = true;
   for (int64_t n = 0; n <= count; ++n) {
     const double edge = given[n], wanted = n ? setup->upper[d] : setup->lower[d];
-    if ((n == 0 || n == count) && !(fabs(edge - wanted) <= 1e-3 * setup->spacing[d])) {
+    if ((n == 0 || n == count) &&
+        !(fabs(edge - wanted) <= 1e-3 * mesh_width(setup, d, n ? setup->cells[d] - 1 : 0))) {
       return RAISE(error, SYNGE_BAD_INPUT, "%s: /%s has an end at %g, where the mesh has %g",
                    setup->file.text, name, edge, wanted);
     }
-    given[n] = n == 0 ? 0 : n == count ? cells : (edge - setup->lower[d]) / setup->spacing[d];
+    given[n] = n == 0 ? 0 : n == count ? cells : mesh_place(setup, d, edge);
     if (n > 0 && !(given[n] > given[n - 1])) {
       return RAISE(error, SYNGE_BAD_INPUT, "%s: /%s must rise, but has %g at index %lld",
                    setup->file.text, name, edge, (long long)n);
     }
     even &= fabs(given[n] - (double)n * cells / (double)count) <=
-            0x1p-23 * fmax(fabs(setup->lower[d]), fabs(setup->upper[d])) / setup->spacing[d];
+            0x1p-23 *
+                (setup->growth[d] > 0 ? fabs(setup->lower[d]) + fabs(edge)
+                                      : fmax(fabs(setup->lower[d]), fabs(setup->upper[d]))) /
+                mesh_width(setup, d, MIN(n * setup->cells[d] / count, setup->cells[d] - 1));
   }
   if (!even && count != file->pieces[d]) {
     return RAISE(error, SYNGE_BAD_INPUT, "%s: /%s has %lld values, but the arrays need %lld",
@@ -220,6 +225,23 @@ static synge_status open_edges(struct data_file *file, int d, synge_error *error
   return status;
 }
 
+/* A snapshot's velocities and volumes mean something else in another geometry. */
+static synge_status check_geometry(struct data_file *file, synge_error *error) {
+  const char *wanted = geometry_names[file->setup->geometry];
+  struct text found = {0};
+  if (hdf_has_attribute(&file->hdf, "format_version") &&
+      hdf_has_attribute(&file->hdf, "geometry")) {
+    hdf_get_text(&file->hdf, "geometry", &found);
+  }
+  synge_status status = file->hdf.status;
+  if (status == SYNGE_OK && found.size > 0 && strcmp(found.data, wanted) != 0) {
+    status = RAISE(error, SYNGE_BAD_INPUT, "%s is %.40s, but mesh.geometry is %s",
+                   file->setup->file.text, found.data, wanted);
+  }
+  text_free(&found);
+  return status;
+}
+
 static synge_status with_origin(const struct data_file *file, synge_status status,
                                 synge_error *error) {
   return status == SYNGE_OK
@@ -230,6 +252,7 @@ static synge_status with_origin(const struct data_file *file, synge_status statu
 synge_status data_file_open(struct data_file *file, const synge_case *setup, synge_error *error) {
   *file = (struct data_file){.setup = setup};
   synge_status status = hdf_open(&file->hdf, setup->file.text, error);
+  THEN(status, check_geometry(file, error));
   THEN(status, open_state(file, error));
   THEN(status, refuse_unread_velocity(file, error));
   for (int d = 0; d < MAX_DIMENSIONS; ++d) {

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "scheme/legendre.h"
+#include "case/mesh.h"
 #include "setup/data_file.h"
 #include "setup/projection.h"
 #include "setup/source.h"
@@ -15,6 +15,7 @@ struct initial {
   const struct block *block;
   bool pointwise; /* formulas or a callback */
   struct source source;
+  struct tracer_formulas tracers;
   struct data_file file;
   struct point quadrants[2][2];
   struct gauss_rule gauss;
@@ -30,12 +31,17 @@ static synge_status open_data(struct initial *data, const synge_case *setup, syn
   data->range = range_empty();
   data->pointwise = setup->initial == INITIAL_FORMULA || setup->initial == INITIAL_CALLBACK;
   data->rules[0] = data->rules[1] = rule_of_gauss(1);
+  /* At least three points, or a minimum in the middle would look flat. */
+  data->gauss = gauss_rule(MAX(3, setup->scheme.degree + 2));
+  for (int n = 0; n < setup->tracer_count; ++n) {
+    data->tracers.formulas[n] = &setup->tracers[n].initial;
+  }
+  TRY(source_open(&data->source, setup, setup->initial == INITIAL_FORMULA ? setup->formulas : NULL,
+                  error));
+  TRY(source_add_tracers(&data->source, &data->tracers, error));
   if (data->pointwise) {
-    /* At least three points, or a minimum in the middle would look flat. */
-    data->gauss = gauss_rule(MAX(3, setup->scheme.degree + 2));
     data->rules[0] = data->rules[setup->dimensions - 1] = rule_of_gauss(data->gauss.count);
-    return source_open(&data->source, setup,
-                       setup->initial == INITIAL_FORMULA ? setup->formulas : NULL, error);
+    return SYNGE_OK;
   }
   if (setup->initial == INITIAL_FILE) {
     return data_file_open(&data->file, setup, error);
@@ -48,9 +54,8 @@ static synge_status open_data(struct initial *data, const synge_case *setup, syn
 }
 
 static void close_data(struct initial *data) {
-  if (data->pointwise) {
-    source_close(&data->source);
-  } else if (data->setup->initial == INITIAL_FILE) {
+  source_close(&data->source);
+  if (data->file.setup) {
     data_file_close(&data->file);
   }
 }
@@ -78,19 +83,31 @@ void initial_close(struct initial *data) {
   }
 }
 
+/* For data that are constant between the count + 1 edges of ξ. */
+static void cut_rule(struct initial *data, int d, int64_t cell, int count, const double *edges) {
+  data->rules[d] = rule_of_pieces(count, edges);
+  for (int n = 0; data->setup->geometry != GEOMETRY_CARTESIAN && n < count; ++n) {
+    data->rules[d].weights[0][n] = mesh_volume(data->setup, d, cell, edges[n], edges[n + 1]) /
+                                   mesh_volume(data->setup, d, cell, -1, 1);
+  }
+}
+
 /* Splits a cell at the jump, which snaps to an edge that it misses only by rounding. Returns the
  * side of the jump that the cell begins on. */
 static int cut_cell(struct initial *data, int d, int64_t cell) {
   const synge_case *setup = data->setup;
-  const double xi = 2 * (setup->at[d] - case_coordinate(setup, d, cell, 0)) / setup->spacing[d];
-  const double slack =
-      0x1p-48 * fmax(fabs(setup->lower[d]), fabs(setup->upper[d])) / setup->spacing[d];
+  const double xi =
+      2 * (setup->at[d] - case_coordinate(setup, d, cell, 0)) / mesh_width(setup, d, cell);
+  const double slack = 0x1p-48 *
+                       (setup->growth[d] > 0 ? fabs(setup->lower[d]) + fabs(setup->at[d])
+                                             : fmax(fabs(setup->lower[d]), fabs(setup->upper[d]))) /
+                       mesh_width(setup, d, cell);
   const double edges[] = {-1, xi, 1};
   data->rules[d].count = 1;
   if (fabs(xi) >= 1 - slack) {
     return xi < 0;
   }
-  data->rules[d] = rule_of_pieces(2, edges);
+  cut_rule(data, d, cell, 2, edges);
   return 0;
 }
 
@@ -99,6 +116,10 @@ static synge_status gather_cell(struct initial *data, int64_t i, int64_t j, syng
   const bool jumps = !data->pointwise;
   const int east = jumps ? cut_cell(data, 0, i) : 0, north = jumps ? cut_cell(data, 1, j) : 0;
   const int columns = data->rules[0].count, rows = data->rules[1].count;
+  for (int d = 0; !jumps && setup->geometry != GEOMETRY_CARTESIAN && d < setup->dimensions; ++d) {
+    const struct gauss_rule rule = mesh_rule(setup, d, d ? j : i, data->gauss);
+    memcpy(data->rules[d].weights[0], rule.weights, sizeof *rule.weights * (size_t)rule.count);
+  }
   data->least = INFINITY;
   data->most = -INFINITY;
   for (int n = 0; n < rows * columns; ++n) {
@@ -131,7 +152,7 @@ static synge_status add_pieces(struct initial *data, const int64_t cell[MAX_DIME
       edges[n] =
           fmin(fmax(2 * (data->file.edges[d][pieces->first[d] + n] - (double)cell[d]) - 1, -1), 1);
     }
-    data->rules[d] = rule_of_pieces(count, edges);
+    cut_rule(data, d, cell[d], count, edges);
   }
   for (int n = 0; n < region_cells(pieces); ++n) {
     const int a = n % data->rules[0].count, b = n / data->rules[0].count;
@@ -163,8 +184,42 @@ static synge_status remap_cell(struct initial *data, int64_t i, int64_t j, doubl
   return SYNGE_OK;
 }
 
+/* Mass fractions, so they are weighted by D where that is known at the same points. */
+static synge_status project_tracers(struct initial *data, int64_t i, int64_t j, double *tracers,
+                                    int64_t stride, synge_error *error) {
+  const synge_case *setup = data->setup;
+  const int columns = data->gauss.count, rows = setup->dimensions > 1 ? columns : 1;
+  struct rule rules[MAX_DIMENSIONS] = {{.count = columns}, {.count = rows, .weights = {{1}}}};
+  for (int d = 0; d < setup->dimensions; ++d) {
+    const struct gauss_rule rule = mesh_rule(setup, d, d ? j : i, data->gauss);
+    memcpy(rules[d].weights[0], rule.weights, sizeof *rule.weights * (size_t)rule.count);
+  }
+  double values[MAX_RULE * MAX_RULE][MAX_TRACERS];
+  for (int n = 0; n < rows * columns; ++n) {
+    const double at[] = {
+        case_coordinate(setup, 0, i, data->gauss.points[n % columns]),
+        case_coordinate(setup, 1, j, rows > 1 ? data->gauss.points[n / columns] : 0)};
+    TRY(source_tracers(&data->source, &data->tracers, at, values[n], error));
+  }
+  for (int tracer = 0; tracer < setup->tracer_count; ++tracer) {
+    /* From the middle value, so that a uniform tracer keeps its bits. */
+    const double middle = values[rows * columns / 2][tracer];
+    struct cell_values masses;
+    for (int n = 0; n < rows * columns; ++n) {
+      double *u = masses.u[n / columns][n % columns];
+      const double D = data->pointwise ? data->values.u[n / columns][n % columns][MASS] : 1;
+      u[0] = D;
+      u[1] = u[2] = u[3] = D * (values[n][tracer] - middle);
+    }
+    double means[VARIABLES];
+    project_cell(setup->dimensions, 0, rules, &masses, means);
+    tracers[tracer * stride] = middle + means[1] / means[0];
+  }
+  return SYNGE_OK;
+}
+
 synge_status initial_project(struct initial *data, const struct region *region,
-                             double *coefficients, synge_error *error) {
+                             double *coefficients, double *tracers, synge_error *error) {
   const synge_case *setup = data->setup;
   const int64_t *first = data->block->first;
   if (setup->initial == INITIAL_FILE) {
@@ -183,6 +238,10 @@ synge_status initial_project(struct initial *data, const struct region *region,
                      coefficients);
       }
 
+      if (setup->tracer_count > 0) {
+        TRY(project_tracers(data, first[0] + i, first[1] + j, tracers++, region_cells(region),
+                            error));
+      }
       if (data->hopes) {
         const double spread = data->most - data->least;
         data->hopes[j * data->block->cells[0] + i] =
@@ -201,13 +260,15 @@ struct range initial_range(const struct initial *data) {
 double initial_least_entropy(struct initial *data, double sampled) {
   const synge_case *setup = data->setup;
   const struct block *block = data->block;
-  const double half_size[] = {setup->spacing[0] / 2,
-                              setup->dimensions > 1 ? setup->spacing[1] / 2 : 0};
+
   double least = sampled;
   for (int64_t n = 0; data->hopes && n < block->cells[0] * block->cells[1]; ++n) {
     if (data->hopes[n] < sampled) {
-      const double middle[] = {case_coordinate(setup, 0, block->first[0] + n % block->cells[0], 0),
-                               case_coordinate(setup, 1, block->first[1] + n / block->cells[0], 0)};
+      const int64_t i = block->first[0] + n % block->cells[0],
+                    j = block->first[1] + n / block->cells[0];
+      const double middle[] = {case_coordinate(setup, 0, i, 0), case_coordinate(setup, 1, j, 0)};
+      const double half_size[] = {mesh_width(setup, 0, i) / 2,
+                                  setup->dimensions > 1 ? mesh_width(setup, 1, j) / 2 : 0};
       least = fmin(least, source_least_entropy(&data->source, middle, half_size));
     }
   }
@@ -217,15 +278,17 @@ double initial_least_entropy(struct initial *data, double sampled) {
 /* One point of a cell, or all its sides of a jump. */
 static synge_status try_cell(struct initial *data, int64_t i, int64_t j, synge_error *error) {
   const synge_case *setup = data->setup;
+  const double at[] = {
+      case_coordinate(setup, 0, i, data->gauss.points[1]),
+      case_coordinate(setup, 1, j, setup->dimensions > 1 ? data->gauss.points[1] : 0)};
+  double tracers[MAX_TRACERS];
   struct point point;
+  TRY(source_tracers(&data->source, &data->tracers, at, tracers, error));
   if (setup->initial == INITIAL_FILE) {
     const struct region cell = {{i, j}, {i + 1, j + 1}},
                         pieces = data_file_overlap(&data->file, &cell);
     TRY(data_file_point(&data->file, pieces.first[0], pieces.first[1], &point, error));
   } else if (data->pointwise) {
-    const double at[] = {
-        case_coordinate(setup, 0, i, data->gauss.points[1]),
-        case_coordinate(setup, 1, j, setup->dimensions > 1 ? data->gauss.points[1] : 0)};
     TRY(source_point(&data->source, at, &point, error));
   } else {
     return gather_cell(data, i, j, error);
@@ -235,7 +298,7 @@ static synge_status try_cell(struct initial *data, int64_t i, int64_t j, synge_e
 }
 
 synge_status initial_try(const synge_case *setup, struct range *range, synge_error *error) {
-  struct initial data;
+  struct initial data = {0};
   synge_status status = open_data(&data, setup, error);
   for (int64_t row = 0; row < trial_count(setup, 1); ++row) {
     const int64_t j = trial_cell(setup, 1, row);

@@ -11,9 +11,9 @@ synge_status initial_open(const synge_case *setup, const struct block *block,
                           struct initial **result, synge_error *error);
 void initial_close(struct initial *data);
 
-/* Writes the modes of some cells as [j][i][variable][mode]. */
+/* Writes the modes of some cells as [j][i][variable][mode], and their tracers as [tracer][j][i]. */
 synge_status initial_project(struct initial *data, const struct region *region,
-                             double *coefficients, synge_error *error);
+                             double *coefficients, double *tracers, synge_error *error);
 
 /* Of the points that it has looked at. */
 struct range initial_range(const struct initial *data);

@@ -2,11 +2,18 @@
 
 #include <math.h>
 
+#include "base/text.h"
+
+/* Times a mass density, it must fit a float. */
+#define LARGEST_TRACER 1e18
+
 synge_status source_open(struct source *source, const synge_case *setup,
                          const struct formula formulas[STATE_SIZE], synge_error *error) {
   source->formulas = formulas;
+  source->time = 0;
+  source->timed = false;
   TRY(scope_open(&source->scope, setup, error));
-  if (!formulas && !setup->callback) {
+  if (!formulas && setup->initial == INITIAL_CALLBACK && !setup->callback) {
     return RAISE(error, SYNGE_BAD_INPUT,
                  "%s: initial.type = callback is for programs that use the library", setup->name);
   }
@@ -18,12 +25,46 @@ synge_status source_open(struct source *source, const synge_case *setup,
 
 void source_close(struct source *source) { scope_close(&source->scope); }
 
+struct place_text source_place(const struct source *source, const double at[MAX_DIMENSIONS]) {
+  struct place_text place;
+  plain_format(place.text, sizeof place.text,
+               source->timed ? "at x = %g, y = %g, t = %g" : "at x = %g, y = %g", at[0], at[1],
+               source->time);
+  return place;
+}
+
+synge_status source_add_tracers(struct source *source, struct tracer_formulas *tracers,
+                                synge_error *error) {
+  for (int n = 0; n < source->scope.setup->tracer_count; ++n) {
+    TRY(scope_add(&source->scope, tracers->formulas[n]->text, &tracers->indices[n], error));
+  }
+  return SYNGE_OK;
+}
+
+synge_status source_tracers(struct source *source, const struct tracer_formulas *tracers,
+                            const double at[MAX_DIMENSIONS], double values[MAX_TRACERS],
+                            synge_error *error) {
+  for (int n = 0; n < source->scope.setup->tracer_count; ++n) {
+    if (n == 0) {
+      scope_move(&source->scope, at[0], at[1], source->time);
+    }
+    values[n] = scope_value(&source->scope, tracers->indices[n]);
+    if (!(fabs(values[n]) <= LARGEST_TRACER)) {
+      return RAISE(error, SYNGE_BAD_INPUT,
+                   "%s: %s, a tracer must be a number of at most %g in size, but is %g",
+                   tracers->formulas[n]->origin, source_place(source, at).text, LARGEST_TRACER,
+                   values[n]);
+    }
+  }
+  return SYNGE_OK;
+}
+
 synge_status source_point(struct source *source, const double at[MAX_DIMENSIONS],
                           struct point *point, synge_error *error) {
   const synge_case *setup = source->scope.setup;
   double state[STATE_SIZE] = {0};
   if (source->formulas) {
-    scope_move(&source->scope, at[0], at[1], 0);
+    scope_move(&source->scope, at[0], at[1], source->time);
     for (int n = 0; n < STATE_SIZE; ++n) {
       state[n] = scope_value(&source->scope, source->indices[n]);
       source->scope.variables[VARIABLE_RHO] = state[STATE_RHO];
@@ -37,9 +78,9 @@ synge_status source_point(struct source *source, const double at[MAX_DIMENSIONS]
   }
   const int fault = case_point(setup, state, setup->four_velocity, point, error);
   if (fault >= 0) {
-    return RAISE(error, SYNGE_BAD_INPUT, "%s: at x = %g, y = %g, %s",
-                 source->formulas ? source->formulas[fault].origin : "the initial function", at[0],
-                 at[1], error_text(error));
+    return RAISE(error, SYNGE_BAD_INPUT, "%s: %s, %s",
+                 source->formulas ? source->formulas[fault].origin : "the initial function",
+                 source_place(source, at).text, error_text(error));
   }
   return SYNGE_OK;
 }

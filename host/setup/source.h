@@ -9,6 +9,14 @@ struct source {
   struct scope scope;
   const struct formula *formulas; /* null for the callback */
   int indices[STATE_SIZE];
+  double time; /* 0 unless it is set */
+  bool timed;  /* messages name the time */
+};
+
+/* The tracers' formulas in a source's scope. */
+struct tracer_formulas {
+  const struct formula *formulas[MAX_TRACERS];
+  int indices[MAX_TRACERS];
 };
 
 /* A source is closed even if this fails. */
@@ -16,9 +24,22 @@ synge_status source_open(struct source *source, const synge_case *setup,
                          const struct formula formulas[STATE_SIZE], synge_error *error);
 void source_close(struct source *source);
 
-/* The state at t = 0. The error names the formula's line, the place and the cause. */
+/* The error names the formula's line, the place and the cause. */
 synge_status source_point(struct source *source, const double at[MAX_DIMENSIONS],
                           struct point *point, synge_error *error);
+/* "at x = 1, y = 2", and the time if that matters. */
+struct place_text {
+  char text[96];
+};
+struct place_text source_place(const struct source *source, const double at[MAX_DIMENSIONS]);
+
+/* Adds formulas to `tracers`, whose own `formulas` are set; then gives their values at a point. */
+synge_status source_add_tracers(struct source *source, struct tracer_formulas *tracers,
+                                synge_error *error);
+synge_status source_tracers(struct source *source, const struct tracer_formulas *tracers,
+                            const double at[MAX_DIMENSIONS], double values[MAX_TRACERS],
+                            synge_error *error);
+
 double source_density(struct source *source, double x, double y, double t);
 
 /* The least S that a descent from the middle of a box finds within it. */

@@ -30,8 +30,9 @@ static synge_status check_memory(synge_solver *solver, const struct backend *bac
 static synge_status try_backend(synge_solver *solver, bool cuda, synge_error *error) {
   const synge_case *setup = solver->setup;
   struct backend_options options = {setup->dimensions,
-                                    setup->scheme.method == METHOD_FV ? SHAPE_FV
-                                                                      : setup->scheme.degree,
+                                    mesh_is_mapped(setup)               ? SHAPE_MAPPED
+                                    : setup->scheme.method == METHOD_FV ? SHAPE_FV
+                                                                        : setup->scheme.degree,
                                     setup->scheme.precision,
                                     setup->threads,
                                     setup->isa,

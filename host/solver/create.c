@@ -28,7 +28,8 @@ static synge_status furnish(synge_solver *solver, synge_error *error) {
   *solver->fault = (struct fault){.cell = NO_FAULT};
   TRY(copy_and_wait(solver, solver->problem.fault, solver->fault, sizeof(struct fault), false,
                     error));
-  return reset_audit(solver, error);
+  TRY(reset_audit(solver, error));
+  return solver_fill_metrics(solver, error);
 }
 
 synge_status solver_open(synge_case *setup, synge_solver **result, synge_error *error) {
@@ -72,6 +73,9 @@ void synge_solver_free(synge_solver *solver) {
     if (solver->backend) {
       solver->backend->call->close(solver->backend);
     }
+    for (int side = 0; side < MAX_SIDES; ++side) {
+      inflow_close(solver->feed.sides[side]);
+    }
     synge_case_free(solver->setup);
     free(solver);
   }
@@ -90,7 +94,7 @@ void synge_solver_describe(const synge_solver *solver, synge_solver_info *info) 
                               .bytes = solver->bytes + (backend->remote ? 0 : solver->host_bytes),
                               .step = solver->step,
                               .time = solver->time,
-                              .entropy_bound = solver->entropy_bound};
+                              .entropy_bound = solver_bound(solver)};
 }
 
 void case_describe(const synge_case *setup, synge_plan *plan) {
@@ -109,6 +113,8 @@ void case_describe(const synge_case *setup, synge_plan *plan) {
                        .snapshots = setup->time_count,
                        .method = case_method(setup),
                        .precision = case_precision(setup),
+                       .geometry = geometry_names[setup->geometry],
+                       .tracers = setup->tracer_count,
                        .has_exact = case_has_exact(setup)};
   for (int d = 0; d < MAX_DIMENSIONS; ++d) {
     plan->cells[d] = setup->cells[d];
@@ -130,7 +136,7 @@ synge_status synge_case_plan(const synge_case *setup, int ranks, synge_plan *pla
   }
   plan->blocks[0] = sketch.block.counts[0];
   plan->blocks[1] = sketch.block.counts[1];
-  struct range range;
+  double unit = 1;
   TRY(inflow_check_coverage(setup, error));
-  return case_try_data(setup, &range, error);
+  return case_try_data(setup, &unit, error);
 }

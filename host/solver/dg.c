@@ -1,6 +1,6 @@
 /* The arrays of DG. */
 #include "scheme/cfl.h"
-#include "setup/inflow.h"
+
 #include "solver/solver.h"
 
 static void describe_elements(const synge_case *setup, struct problem *problem) {
@@ -61,4 +61,4 @@ static int64_t edge_size(const synge_solver *solver, int side, int64_t kind) {
                           : 0;
 }
 
-const struct method dg_method = {take_arrays, edge_size, inflow_traces, true};
+const struct method dg_method = {take_arrays, edge_size, inflow_traces, inflow_align_traces, true};

@@ -8,11 +8,12 @@
 #include "solver/solver.h"
 
 struct norms {
-  long double sum, squares;
+  long double sum, squares, weight;
   double largest;
 };
 
 static void add_error(struct norms *norms, double difference, double weight) {
+  norms->weight += weight;
   norms->sum += weight * fabs(difference);
   norms->squares += (long double)weight * difference * difference;
   norms->largest = fmax(norms->largest, fabs(difference));
@@ -22,18 +23,24 @@ static void add_error(struct norms *norms, double difference, double weight) {
 struct truth {
   struct source source;
   double *means;
+  struct gauss_rule rules[MAX_DIMENSIONS];
 };
 
+static double cell_weight(const synge_case *setup, int64_t i, int64_t j) {
+  return mesh_is_mapped(setup) ? mesh_volume(setup, 0, i, -1, 1) * mesh_volume(setup, 1, j, -1, 1)
+                               : 1;
+}
+
 /* Finite volumes hold means, which differ from the values at the centres in second order. */
-static double mean_density(const synge_solver *solver, struct source *exact, int64_t i, int64_t j) {
+static double mean_density(const synge_solver *solver, struct truth *truth, int64_t i, int64_t j) {
   const synge_case *setup = solver->setup;
-  const struct gauss_rule x_rule = gauss_rule(3),
-                          y_rule = gauss_rule(setup->dimensions > 1 ? 3 : 1);
+  const struct gauss_rule x_rule = mesh_rule(setup, 0, i, truth->rules[0]),
+                          y_rule = mesh_rule(setup, 1, j, truth->rules[1]);
   double mean = 0;
   for (int n = 0; n < x_rule.count * y_rule.count; ++n) {
     const int a = n % x_rule.count, b = n / x_rule.count;
     mean += x_rule.weights[a] * y_rule.weights[b] *
-            source_density(exact, case_coordinate(setup, 0, i, x_rule.points[a]),
+            source_density(&truth->source, case_coordinate(setup, 0, i, x_rule.points[a]),
                            case_coordinate(setup, 1, j, y_rule.points[b]), solver->time);
   }
   return mean;
@@ -59,9 +66,10 @@ static synge_status add_errors(synge_solver *solver, struct truth *truth, struct
               ? source_density(&truth->source, case_coordinate(setup, 0, i, rule.points[a % n]),
                                case_coordinate(setup, 1, j, across > 1 ? rule.points[b % n] : 0),
                                solver->time)
-              : mean_density(solver, &truth->source, i, j);
+              : mean_density(solver, truth, i, j);
       add_error(norms, solver->host_samples[k] - exact,
-                rule.weights[a % n] * (across > 1 ? rule.weights[b % n] : 1));
+                cell_weight(setup, i, j) * rule.weights[a % n] *
+                    (across > 1 ? rule.weights[b % n] : 1));
     }
   }
   return SYNGE_OK;
@@ -89,7 +97,7 @@ static synge_status riemann_means(const synge_solver *solver, struct truth *trut
 /* A Riemann problem's solution holds only between open ends, and beside sides that leave it alone.
  */
 bool case_has_exact(const synge_case *setup) {
-  bool open = setup->initial == INITIAL_RIEMANN;
+  bool open = setup->initial == INITIAL_RIEMANN && setup->geometry == GEOMETRY_CARTESIAN;
   for (int side = 0; side < 2 * setup->dimensions; ++side) {
     const int kind = setup->sides[side].kind;
     const bool grazes = kind == SIDE_REFLECT && setup->states[0][0][STATE_VY] == 0 &&
@@ -103,24 +111,26 @@ synge_status synge_solver_errors(synge_solver *solver, double norms[3], synge_er
   const synge_case *setup = solver->setup;
   if (!case_has_exact(setup)) {
     return RAISE(error, SYNGE_BAD_INPUT,
-                 "%s: no exact solution is known; that takes type = riemann with outflow ends, or "
+                 "%s: no exact solution is known; that takes type = riemann with outflow ends on a "
+                 "Cartesian mesh, or "
                  "formulas with initial.exact = yes",
                  setup->name);
   }
   struct norms own = {0};
-  struct truth truth = {0};
+  struct truth truth = {.rules = {gauss_rule(3), gauss_rule(setup->dimensions > 1 ? 3 : 1)}};
   synge_status status = setup->exact ? source_open(&truth.source, setup, setup->formulas, error)
                                      : riemann_means(solver, &truth, error);
   THEN(status, add_errors(solver, &truth, &own, error));
   source_close(&truth.source);
   free(truth.means);
-  double sums[] = {(double)own.sum, (double)own.squares};
+  double sums[] = {(double)own.sum, (double)own.squares, (double)own.weight};
   TRY(ranks_agree(&solver->ranks, status, error));
   TRY(ranks_reduce(&solver->ranks, sums, COUNT_OF(sums), REDUCE_SUM, error));
   TRY(ranks_reduce(&solver->ranks, &own.largest, 1, REDUCE_MOST, error));
-  const double cells = (double)(setup->cells[0] * setup->cells[1]);
-  norms[0] = sums[0] / cells;
-  norms[1] = sqrt(sums[1] / cells);
+  const double volume =
+      mesh_is_mapped(setup) ? sums[2] : (double)(setup->cells[0] * setup->cells[1]);
+  norms[0] = sums[0] / volume;
+  norms[1] = sqrt(sums[1] / volume);
   norms[2] = own.largest;
   return SYNGE_OK;
 }

@@ -1,9 +1,10 @@
 /* Carries the set-up's data into the back end. */
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
-#include "setup/inflow.h"
 #include "setup/initial.h"
+#include "setup/metrics.h"
 #include "solver/solver.h"
 
 void solver_set_bound(synge_solver *solver, double bound) {
@@ -15,20 +16,30 @@ void solver_set_bound(synge_solver *solver, double bound) {
   problem->relaxed_bound = dual_of(in_unit - relax);
 }
 
-static synge_status fill_side(synge_solver *solver, int side, struct range *range,
-                              synge_error *error) {
+synge_status solver_fill_metrics(synge_solver *solver, synge_error *error) {
+  const struct block *block = &solver->block;
   struct problem *problem = &solver->problem;
-  const int64_t size = solver->method->edge_size(solver, side, SIDE_INFLOW);
-  double *edge = calloc((size_t)size, sizeof *edge);
-  if (!edge) {
+  if (!problem->volumes) {
+    return SYNGE_OK;
+  }
+  double *table =
+      calloc((size_t)MAX(metrics_size(block, 0), metrics_size(block, 1)), sizeof *table);
+  if (!table) {
     return OUT_OF_MEMORY(error);
   }
-  synge_status status =
-      solver->method->inflow(solver->setup, &solver->block, problem, side, edge, range, error);
-  narrow_values(solver, edge, edge, size);
-  THEN(status, copy_and_wait(solver, problem->sides[side].outside, edge,
-                             (size_t)(size * scalar_bytes(problem->precision)), false, error));
-  free(edge);
+  for (int64_t i = 0; i < block->cells[0]; ++i) {
+    table[i] = mesh_volume(solver->setup, 0, block->first[0] + i, -1, 1);
+  }
+  synge_status status = copy_and_wait(solver, problem->volumes, table,
+                                      sizeof *table * (size_t)block->cells[0], false, error);
+  for (int d = 0; status == SYNGE_OK && d < solver->setup->dimensions; ++d) {
+    metrics_fill(solver->setup, block, d, table);
+    narrow_values(solver, table, table, metrics_size(block, d));
+    status = copy_and_wait(solver, problem->metrics[d], table,
+                           (size_t)(metrics_size(block, d) * scalar_bytes(problem->precision)),
+                           false, error);
+  }
+  free(table);
   return status;
 }
 
@@ -36,7 +47,7 @@ synge_status solver_fill_inflow(synge_solver *solver, struct range *range, synge
   synge_status status = SYNGE_OK;
   for (int side = 0; side < MAX_SIDES; ++side) {
     if (solver->problem.sides[side].kind == SIDE_INFLOW) {
-      THEN(status, fill_side(solver, side, range, error));
+      THEN(status, feed_steady(solver, side, range, error));
     }
   }
   return ranks_agree(&solver->ranks, status, error);
@@ -57,12 +68,22 @@ static synge_status fill_in_unit(synge_solver *solver, double unit, struct range
   const struct array modes = modes_array(solver, solver->main.modes);
   struct initial *data = NULL;
   solver->problem.unit = unit;
-  synge_status status = initial_open(solver->setup, &solver->block, &data, error);
+  double *tracers =
+      calloc((size_t)CHUNK_CELLS * (size_t)solver->setup->tracer_count + 1, sizeof *tracers);
+  synge_status status =
+      tracers ? initial_open(solver->setup, &solver->block, &data, error) : OUT_OF_MEMORY(error);
   for (int64_t chunk = 0; status == SYNGE_OK && chunk < chunk_count(grid); ++chunk) {
     const struct region region = chunk_region(grid, chunk);
-    THEN(status, initial_project(data, &region, solver->chunk, error));
+    THEN(status, initial_project(data, &region, solver->chunk, tracers, error));
     THEN(status, transfer_chunk(solver, &modes, &region, false, error));
+    for (int n = 0; tracers && n < solver->setup->tracer_count; ++n) {
+      const struct array plane = flat_array(solver, solver->main.modes, VARIABLES + n);
+      memcpy(solver->chunk, tracers + n * region_cells(&region),
+             sizeof *tracers * (size_t)region_cells(&region));
+      THEN(status, transfer_chunk(solver, &plane, &region, false, error));
+    }
   }
+  free(tracers);
   status = ranks_agree(&solver->ranks, status, error);
   *range = status == SYNGE_OK ? initial_range(data) : range_empty();
   THEN(status, solver_fill_inflow(solver, range, error));
@@ -81,19 +102,25 @@ static synge_status check_range(const synge_case *setup, const struct range *ran
              : SYNGE_OK;
 }
 
-synge_status case_try_data(const synge_case *setup, struct range *range, synge_error *error) {
-  TRY(initial_try(setup, range, error));
-  TRY(inflow_try(setup, range, error));
-  return check_range(setup, range, error);
+/* The unit is that of t = 0 if it can be, so that time.end changes no bit. */
+synge_status case_try_data(const synge_case *setup, double *unit, synge_error *error) {
+  struct range first, ever = range_empty();
+  TRY(initial_try(setup, &first, error));
+  TRY(inflow_try(setup, &first, &ever, error));
+  *unit = range_unit(range_fits_unit(&ever, range_unit(&first)) ? &first : &ever);
+  return check_range(setup, &ever, error);
 }
 
 /* Floats take their unit from a sample of the data. Only if that misled is the set-up repeated. */
 synge_status solver_fill(synge_solver *solver, synge_error *error) {
   const synge_case *setup = solver->setup;
   const bool single = setup->scheme.precision == PRECISION_SINGLE;
-  struct range range = range_empty();
-  TRY(single ? ranks_agree(&solver->ranks, case_try_data(setup, &range, error), error) : SYNGE_OK);
-  TRY(fill_in_unit(solver, single ? range_unit(&range) : 1, &range, error));
+  struct range range;
+  double unit = 1;
+  if (single || inflow_varies(setup)) {
+    TRY(ranks_agree(&solver->ranks, case_try_data(setup, &unit, error), error));
+  }
+  TRY(fill_in_unit(solver, single ? unit : 1, &range, error));
   TRY(check_range(setup, &range, error));
   if (single && !range_fits_unit(&range, solver->problem.unit)) {
     TRY(fill_in_unit(solver, range_unit(&range), &range, error));

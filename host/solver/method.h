@@ -2,7 +2,7 @@
 #ifndef SYNGE_METHOD_H
 #define SYNGE_METHOD_H
 
-#include "parallel/block.h"
+#include "setup/inflow.h"
 
 /* Counts memory, and with a back end also allocates it. A failure sticks. */
 struct allocator {
@@ -23,9 +23,13 @@ struct method {
   /* The scalars beyond a side or corner of that kind; 0 if the method needs none. */
   int64_t (*edge_size)(const synge_solver *solver, int side, int64_t kind);
   /* Writes those of an inflow side, and widens `range` by it. */
-  synge_status (*inflow)(const synge_case *setup, const struct block *block,
-                         const struct problem *problem, int side, double *edge, struct range *range,
-                         synge_error *error);
+  synge_status (*inflow)(struct inflow *inflow, const struct block *block,
+                         const struct problem *problem, double time, double *edge,
+                         struct range *range, synge_error *error);
+  /* Changes a stage's edge by Σ weights[n]·edges[n], where that is safe; null if the method's order
+   * would not gain. */
+  void (*align_inflow)(const struct problem *problem, int64_t length, const double *edges,
+                       const double *weights, int count, double *edge);
   bool has_point_values; /* or only means */
 };
 

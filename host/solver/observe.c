@@ -27,7 +27,7 @@ synge_status solver_sample(synge_solver *solver, const double *points, int count
   const struct sampling sampling = {count, solver->basis, first_row, rows, solver->samples};
   TRY(solver->backend->call->sample(solver->backend, &solver->problem, current(solver), &sampling,
                                     error));
-  const int64_t values = FIELDS * rows * solver->block.cells[0] * per_cell;
+  const int64_t values = (FIELDS + setup->tracer_count) * rows * solver->block.cells[0] * per_cell;
   return copy_and_wait(solver, solver->host_samples, solver->samples,
                        sizeof(double) * (size_t)values, true, error);
 }
@@ -36,28 +36,44 @@ int64_t solver_band_rows(const synge_solver *solver, int count) {
   return solver->sample_capacity / (solver->block.cells[0] * points_in_cell(solver->setup, count));
 }
 
-synge_status synge_solver_field(synge_solver *solver, synge_field field, double *values,
+/* Copies the planes from `first` on of the means' samples. */
+static synge_status copy_fields(synge_solver *solver, int first, int planes, double *values,
                                 size_t count, synge_error *error) {
-  const size_t cells = (size_t)(solver->block.cells[0] * solver->block.cells[1]);
-  synge_status status = SYNGE_OK;
-  if ((unsigned)field >= FIELDS) {
-    status = RAISE(error, SYNGE_BAD_INPUT, "there is no field %d", (int)field);
-  } else if (count < cells) {
-    status = RAISE(error, SYNGE_BAD_INPUT, "the field has %zu values, but there is room for %zu",
-                   cells, count);
+  const int64_t *size = solver->block.cells, cells = size[0] * size[1],
+                band = solver_band_rows(solver, 1);
+  if (count < (size_t)(planes * cells)) {
+    return RAISE(error, SYNGE_BAD_INPUT, "the field%s %lld values, but there is room for %zu",
+                 planes > 1 ? "s have" : " has", (long long)planes * cells, count);
   }
-  const int64_t *size = solver->block.cells, band = solver_band_rows(solver, 1);
   for (int64_t row = 0; row < size[1]; row += band) {
     const int64_t rows = MIN(band, size[1] - row);
-    if (THEN(status, solver_sample(solver, NULL, 1, row, rows, error)) == SYNGE_OK) {
-      memcpy(values + row * size[0], solver->host_samples + field * rows * size[0],
+    TRY(solver_sample(solver, NULL, 1, row, rows, error));
+    for (int n = 0; n < planes; ++n) {
+      memcpy(values + n * cells + row * size[0],
+             solver->host_samples + (first + n) * rows * size[0],
              sizeof *values * (size_t)(rows * size[0]));
     }
   }
-  return ranks_agree(&solver->ranks, status, error);
+  return SYNGE_OK;
 }
 
-static synge_status survey(synge_solver *solver, double least[LEASTS], double sums[SUMS],
+synge_status synge_solver_field(synge_solver *solver, synge_field field, double *values,
+                                size_t count, synge_error *error) {
+  return ranks_agree(&solver->ranks,
+                     (unsigned)field < FIELDS
+                         ? copy_fields(solver, (int)field, 1, values, count, error)
+                         : RAISE(error, SYNGE_BAD_INPUT, "there is no field %d", (int)field),
+                     error);
+}
+
+synge_status synge_solver_fields(synge_solver *solver, double *values, size_t count,
+                                 synge_error *error) {
+  return ranks_agree(
+      &solver->ranks,
+      copy_fields(solver, 0, FIELDS + solver->setup->tracer_count, values, count, error), error);
+}
+
+static synge_status survey(synge_solver *solver, double least[LEASTS], double sums[MAX_SUMS],
                            synge_error *error) {
   const int64_t rows = solver->block.cells[1];
   TRY(solver_usable(solver, error));
@@ -65,21 +81,24 @@ static synge_status survey(synge_solver *solver, double least[LEASTS], double su
                   solver->backend->call->survey(solver->backend, &solver->problem, current(solver),
                                                 least, solver->row_sums, error),
                   error));
-  for (int n = 0; n < SUMS; ++n) {
+  const int count = SUMS + solver->setup->tracer_count;
+  for (int n = 0; n < count; ++n) {
+    const bool weighted = mesh_is_mapped(solver->setup) && n != SUM_LIMITED;
     long double sum = 0;
     for (int64_t j = 0; j < rows; ++j) {
-      sum += solver->row_sums[n * rows + j];
+      sum += solver->row_sums[n * rows + j] *
+             (weighted ? mesh_volume(solver->setup, 1, solver->block.first[1] + j, -1, 1) : 1);
     }
     sums[n] = (double)sum;
   }
   TRY(ranks_reduce(&solver->ranks, least, LEASTS, REDUCE_LEAST, error));
-  return ranks_reduce(&solver->ranks, sums, SUMS, REDUCE_SUM, error);
+  return ranks_reduce(&solver->ranks, sums, count, REDUCE_SUM, error);
 }
 
-synge_status synge_solver_diagnose(synge_solver *solver, synge_diagnostics *result,
-                                   synge_error *error) {
+synge_status solver_diagnose(synge_solver *solver, synge_diagnostics *result,
+                             double tracers[MAX_TRACERS], synge_error *error) {
   const synge_case *setup = solver->setup;
-  double least[LEASTS], sums[SUMS], margins[AUDIT_PLANES];
+  double least[LEASTS], sums[MAX_SUMS], margins[AUDIT_PLANES];
   region_begin(&solver->timers, REGION_DIAGNOSTICS);
   const synge_status status = survey(solver, least, sums, error);
   region_end(&solver->timers, REGION_DIAGNOSTICS);
@@ -100,8 +119,18 @@ synge_status synge_solver_diagnose(synge_solver *solver, synge_diagnostics *resu
                                 .energy_margin = margins[AUDIT_ENERGY],
                                 .node_entropy_margin = margins[AUDIT_NODE_ENTROPY],
                                 .mean_entropy_margin = margins[AUDIT_MEAN_ENTROPY]};
+  const double volume = mesh_is_mapped(setup) ? 1 : setup->spacing[0] * setup->spacing[1];
   for (int v = 0; v < VARIABLES; ++v) {
-    result->totals[v] = sums[v] * (setup->spacing[0] * setup->spacing[1]);
+    result->totals[v] = sums[v] * volume;
+  }
+  for (int n = 0; n < setup->tracer_count; ++n) {
+    tracers[n] = sums[SUMS + n] * volume;
   }
   return SYNGE_OK;
+}
+
+synge_status synge_solver_diagnose(synge_solver *solver, synge_diagnostics *result,
+                                   synge_error *error) {
+  double tracers[MAX_TRACERS];
+  return solver_diagnose(solver, result, tracers, error);
 }

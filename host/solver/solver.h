@@ -2,13 +2,22 @@
 #ifndef SYNGE_SOLVER_H
 #define SYNGE_SOLVER_H
 
-#include "case/case.h"
+#include "case/mesh.h"
 #include "parallel/block.h"
 #include "parallel/halo.h"
 #include "solver/method.h"
 
 /* The multistep method reaches back this many steps. */
 enum { LEVELS = 3 };
+
+/* The inflow that varies in time. The host evaluates a step's while the back end still has the step
+ * before to do, so two steps' edges take turns. */
+struct feed {
+  struct inflow *sides[MAX_SIDES];
+  double *edges;          /* room for the longest side's at each stage's time, and for one more */
+  char *slots[MAX_SIDES]; /* on the host, [turn][stage] */
+  int turn;
+};
 
 struct synge_solver {
   synge_case *setup;
@@ -22,7 +31,9 @@ struct synge_solver {
 
   const struct method *method;
   struct problem problem;
-  double entropy_bound; /* in the case's units, and before relaxation */
+  /* In the case's units, and before relaxation. The second has the inflow of the short step too. */
+  double entropy_bound, side_bound;
+  struct feed feed;
   struct state main, side;
   void *spare; /* if not null, no stage may work in place, and they take turns with this */
   void *saved; /* the second register of the later steppers, which no step leaves anything in */
@@ -52,12 +63,27 @@ synge_status solver_open(synge_case *setup, synge_solver **result, synge_error *
 
 void case_describe(const synge_case *setup, synge_plan *plan); /* all but blocks and bytes */
 
-/* fill.c. The first tries the case's data on a sample, and the others are collective. */
-synge_status case_try_data(const synge_case *setup, struct range *range, synge_error *error);
+/* fill.c. The first tries the case's data on a sample, and gives the unit for floats. The next two
+ * are collective. */
+synge_status case_try_data(const synge_case *setup, double *unit, synge_error *error);
 synge_status solver_fill(synge_solver *solver,
                          synge_error *error); /* also sets the unit and the bound */
 synge_status solver_fill_inflow(synge_solver *solver, struct range *range, synge_error *error);
+synge_status solver_fill_metrics(synge_solver *solver, synge_error *error); /* not collective */
 void solver_set_bound(synge_solver *solver, double bound);
+
+static inline double solver_bound(const synge_solver *solver) {
+  return solver->aside ? solver->side_bound : solver->entropy_bound;
+}
+
+/* feed.c. The first is collective: it evaluates the inflow of a step's stages, and lowers the bound
+ * to it. The second then queues the copies that one stage needs. */
+synge_status feed_prepare(synge_solver *solver, double start, double dt, int count,
+                          synge_error *error);
+void feed_stage(synge_solver *solver, int stage);
+
+synge_status feed_steady(synge_solver *solver, int side, struct range *range,
+                         synge_error *error); /* that of t = 0, at once */
 
 /* choose.c */
 synge_status solver_choose_backend(synge_solver *solver, synge_error *error);
@@ -78,7 +104,7 @@ struct array {
 struct array modes_array(const synge_solver *solver, void *modes);
 struct array flat_array(const synge_solver *solver, void *planes, int plane);
 
-enum { MAX_ARRAYS = 3 + 2 * LEVELS };
+enum { MAX_ARRAYS = 3 + 2 * LEVELS + MAX_TRACERS };
 
 /* storage.c: those that hold the main trajectory. Pressures and summaries follow from them. */
 int solver_arrays(const synge_solver *solver, struct array arrays[MAX_ARRAYS]);
@@ -98,6 +124,9 @@ synge_status copy_and_wait(synge_solver *solver, void *to, const void *from, siz
 /* stages.c: each gives the count of stages. The short step goes from the main state to the side. */
 int whole_step(const synge_solver *solver, int64_t step, struct stage stages[MAX_STAGES]);
 int short_step(const synge_solver *solver, double dt, struct stage stages[MAX_STAGES]);
+double stage_time(const struct scheme *scheme, int stage); /* as a share of its step */
+void stage_inputs(const struct scheme *scheme, const double g[MAX_STAGES],
+                  double inputs[MAX_STAGES]);
 int stages_per_step(const struct scheme *scheme);
 
 /* stepper.c */
@@ -106,10 +135,13 @@ synge_status solver_settle(synge_solver *solver, int kind,
 int64_t steps_until(const synge_case *setup, double time, bool *exactly); /* whole ones */
 synge_status solver_usable(const synge_solver *solver, synge_error *error);
 
-/* observe.c: primitives at the points ξ of each cell and direction in some rows, as
+/* observe.c: primitives and tracers at the points ξ of each cell and direction in some rows, as
  * solver->host_samples[field][y][x]. Null points ask for the mean. It is not collective. */
 synge_status solver_sample(synge_solver *solver, const double *points, int count, int64_t first_row,
                            int64_t rows, synge_error *error);
+/* As synge_solver_diagnose, with the mass of each tracer. */
+synge_status solver_diagnose(synge_solver *solver, synge_diagnostics *result,
+                             double tracers[MAX_TRACERS], synge_error *error);
 int64_t solver_band_rows(const synge_solver *solver,
                          int count); /* the most that it takes at once */
 bool case_has_exact(const synge_case *setup);

@@ -1,6 +1,8 @@
 /* The strong-stability-preserving steppers, as lists of stages for the back end. */
 #include <math.h>
+#include <string.h>
 
+#include "setup/metrics.h"
 #include "solver/solver.h"
 
 /* Each stage is an Euler step of Δt/parts, mixed with `weights[n]` of the input of stage `saved`.
@@ -8,19 +10,49 @@
 struct runge_kutta {
   int stages, parts, saved, renewed;
   double weights[MAX_STAGES], rates[MAX_STAGES]; /* a rate is 1 − weight, correctly rounded */
+  double times[MAX_STAGES];                      /* of the stages' inputs, in Euler steps */
 };
 
-static const struct runge_kutta rk3 = {3, 1, 0, 0, {0, 3.0 / 4, 1.0 / 3}, {1, 1.0 / 4, 2.0 / 3}};
-static const struct runge_kutta ssp43 = {4, 2, 0, 0, {0, 0, 2.0 / 3}, {1, 1, 1.0 / 3, 1}};
+static const struct runge_kutta rk3 = {
+    3, 1, 0, 0, {0, 3.0 / 4, 1.0 / 3}, {1, 1.0 / 4, 2.0 / 3}, {0, 1, 0.5}};
+static const struct runge_kutta ssp43 = {4,           2, 0, 0, {0, 0, 2.0 / 3}, {1, 1, 1.0 / 3, 1},
+                                         {0, 1, 2, 1}};
 static const struct runge_kutta ssp93 = {
-    9, 6, 1, 0, {[5] = 3.0 / 5}, {1, 1, 1, 1, 1, 2.0 / 5, 1, 1, 1}};
-static const struct runge_kutta ssp104 = {
-    10, 6, 0, 4, {[4] = 3.0 / 5, [9] = 2.0 / 5}, {1, 1, 1, 1, 2.0 / 5, 1, 1, 1, 1, 3.0 / 5}};
+    9, 6, 1, 0, {[5] = 3.0 / 5}, {1, 1, 1, 1, 1, 2.0 / 5, 1, 1, 1}, {0, 1, 2, 3, 4, 5, 3, 4, 5}};
+static const struct runge_kutta ssp104 = {10,
+                                          6,
+                                          0,
+                                          4,
+                                          {[4] = 3.0 / 5, [9] = 2.0 / 5},
+                                          {1, 1, 1, 1, 2.0 / 5, 1, 1, 1, 1, 3.0 / 5},
+                                          {0, 1, 2, 3, 4, 2, 3, 4, 5, 6}};
 
 /* The multistep method starts, and steps aside, with RK3. */
 static const struct runge_kutta *method_of(const struct scheme *scheme) {
   static const struct runge_kutta *const methods[STEPPERS] = {&rk3, &rk3, &ssp43, &ssp93, &ssp104};
   return methods[scheme->stepper];
+}
+
+double stage_time(const struct scheme *scheme, int stage) {
+  return method_of(scheme)->times[stage] / method_of(scheme)->parts;
+}
+
+/* Each stage's input, if the step is applied to u′ = g′ for the polynomial g = Σ gₖ(t/Δt)ᵏ: that is
+ * the Runge-Kutta method with L = d/dt. */
+void stage_inputs(const struct scheme *scheme, const double g[MAX_STAGES],
+                  double inputs[MAX_STAGES]) {
+  const struct runge_kutta *method = method_of(scheme);
+  double u[MAX_STAGES + 1] = {0}, saved[MAX_STAGES] = {0};
+  memcpy(u, g, sizeof saved);
+  for (int n = 0; n < method->stages; ++n) {
+    inputs[n] = u[0];
+    for (int k = 0; k < MAX_STAGES; ++k) {
+      const double euler = u[k] + (k + 1) * u[k + 1] / method->parts,
+                   base = n == method->saved ? u[k] : saved[k];
+      saved[k] = method->renewed && n == method->renewed ? 0.1 * base + 0.9 * euler : base;
+      u[k] = method->weights[n] * base + method->rates[n] * euler;
+    }
+  }
 }
 
 int stages_per_step(const struct scheme *scheme) {
@@ -32,7 +64,7 @@ static struct stage euler_stage(const synge_solver *solver, double dt, struct st
   struct stage stage = {
       .kind = STAGE_ADVANCE, .in = in, .out = out, .base = in.modes, .rate_weight = dual_of(1)};
   for (int d = 0; d < solver->setup->dimensions; ++d) {
-    stage.courant[d] = dual_of(dt / solver->setup->spacing[d]);
+    stage.courant[d] = dual_of(metrics_courant(solver->setup, d, dt));
   }
   stage.mu = dual_of(fmin(2 * (stage.courant[0].wide + stage.courant[1].wide), 1));
   return stage;
@@ -95,7 +127,7 @@ static int multistep(const synge_solver *solver, int level, struct stage *stage)
   stage->base_estimate = stage->estimate = solver->estimate[level];
   stage->base_weight = dual_of(11.0 / 27);
   stage->rate_weight = dual_of(16.0 / 9);
-  stage->patience = LEVELS;
+  stage->patience = inflow_varies(solver->setup) ? 0 : LEVELS;
   return 1;
 }
 
@@ -106,7 +138,8 @@ int whole_step(const synge_solver *solver, int64_t step, struct stage stages[MAX
     return multistep(solver, level, stages);
   }
   const int count = runge_kutta(solver, solver->setup->dt, solver->main, level, stages);
-  for (int n = 0; solver->saved && !solver->spare && n < count; ++n) {
+  const bool may_skip = solver->saved && !solver->spare && !inflow_varies(solver->setup);
+  for (int n = 0; may_skip && n < count; ++n) {
     /* A plain stage repeats one of the last two; one with the second register, that of the last
      * step. */
     stages[n].patience = stages[n].history || stages[n].base_weight.wide > 0 ? count : 2;

@@ -3,14 +3,22 @@
 
 #include "solver/solver.h"
 
-static synge_status queue(synge_solver *solver, const struct stage *stages, int count, bool repeats,
-                          synge_error *error) {
-  if (solver->ranks.size == 1) {
-    return solver->backend->call->run(solver->backend, &solver->problem, stages, count, PART_WHOLE,
-                                      repeats, error);
+/* The stages of a step of `dt` from the main state at step number `step`, or others if dt is 0. */
+static synge_status queue(synge_solver *solver, const struct stage *stages, int count, int64_t step,
+                          double dt, bool repeats, synge_error *error) {
+  struct backend *backend = solver->backend;
+  const bool fed = dt > 0 && inflow_varies(solver->setup);
+  if (solver->ranks.size == 1 && !fed) {
+    return backend->call->run(backend, &solver->problem, stages, count, PART_WHOLE, repeats, error);
   }
+  TRY(fed ? feed_prepare(solver, (double)step * solver->setup->dt, dt, count, error) : SYNGE_OK);
   for (int n = 0; n < count; ++n) {
-    TRY(halo_run_stage(&solver->halo, solver->backend, &solver->problem, &stages[n], error));
+    if (fed) {
+      feed_stage(solver, n);
+    }
+    TRY(solver->ranks.size == 1
+            ? backend->call->run(backend, &solver->problem, &stages[n], 1, PART_WHOLE, false, error)
+            : halo_run_stage(&solver->halo, backend, &solver->problem, &stages[n], error));
   }
   return SYNGE_OK;
 }
@@ -80,9 +88,11 @@ synge_status solver_usable(const synge_solver *solver, synge_error *error) {
 /* Runs stages that belong to no whole step and lead to `time`. */
 static synge_status run_apart(synge_solver *solver, const struct stage *stages, int count,
                               double time, synge_error *error) {
+  const double dt =
+      stages->kind == STAGE_ADVANCE ? time - (double)solver->step * solver->setup->dt : 0;
   int64_t faulty = -1;
-  synge_status status =
-      wait_for_stages(solver, queue(solver, stages, count, false, error), &faulty, error);
+  synge_status status = wait_for_stages(
+      solver, queue(solver, stages, count, solver->step, dt, false, error), &faulty, error);
   if (faulty >= 0) {
     status = describe_fault(solver, &stages[faulty].out,
                             solver->step + (stages->kind == STAGE_ADVANCE), time, error);
@@ -117,7 +127,8 @@ synge_status synge_solver_step(synge_solver *solver, int64_t steps, synge_error 
   for (int64_t step = solver->step; step < solver->step + steps && status == SYNGE_OK; ++step) {
     region_begin(&solver->timers, REGION_STEP);
     const int count = whole_step(solver, step, stages);
-    status = queue(solver, stages, count, count == stages_per_step(&solver->setup->scheme), error);
+    status = queue(solver, stages, count, step, dt,
+                   count == stages_per_step(&solver->setup->scheme), error);
     region_end(&solver->timers, REGION_STEP);
   }
   const double queued = wall_seconds();
@@ -164,7 +175,10 @@ synge_status synge_solver_advance(synge_solver *solver, double time, synge_error
   TRY(reclaim_pressures(solver, error));
   solver->lent = true;
   region_begin(&solver->timers, REGION_STEP);
+  const double bound = solver->entropy_bound;
   const synge_status status = run_apart(solver, stages, count, time, error);
+  solver->side_bound = solver->entropy_bound;
+  solver_set_bound(solver, bound);
   region_end(&solver->timers, REGION_STEP);
   return status;
 }

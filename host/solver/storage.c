@@ -38,10 +38,13 @@ static void describe_problem(synge_solver *solver, int tile) {
   problem->bound = setup->scheme.bound;
   problem->precision = setup->scheme.precision;
   problem->unit = 1;
+  problem->geometry = setup->geometry;
+  problem->tracers = setup->tracer_count;
 }
 
 static void take_sides(struct allocator *from) {
   synge_solver *solver = from->solver;
+  int64_t longest_inflow = 0;
   solver->halo.ranks = &solver->ranks;
   solver->halo.staged = from->remote && solver->ranks.size > 1 && !ranks_take_device_memory();
   for (int s = 0; s < MAX_NEIGHBOURS; ++s) {
@@ -56,6 +59,9 @@ static void take_sides(struct allocator *from) {
                   bytes = size * scalar_bytes(solver->problem.precision);
     if (side->kind == SIDE_INFLOW) {
       side->outside = take_scalars(from, size);
+      solver->feed.slots[s] =
+          take_bytes(from, inflow_side_varies(solver->setup, s) ? bytes * 2 * MAX_STAGES : 0, true);
+      longest_inflow = MAX(longest_inflow, size);
     } else if (side->kind == SIDE_HALO) {
       side->outside = take_scalars(from, size);
       side->inside = take_scalars(from, size);
@@ -65,6 +71,8 @@ static void take_sides(struct allocator *from) {
       message->send = solver->halo.staged ? take_bytes(from, bytes, true) : side->inside;
     }
   }
+  solver->feed.edges = take_doubles(
+      from, longest_inflow * (inflow_varies(solver->setup) ? MAX_STAGES + 1 : 1), true);
 }
 
 static void take_scratch(struct allocator *from) {
@@ -75,14 +83,14 @@ static void take_scratch(struct allocator *from) {
   solver->staging = take_bytes(from, chunk * scalar_bytes(solver->problem.precision), true);
   solver->chunk = take_doubles(from, chunk, true);
   solver->fault = take_bytes(from, sizeof(struct fault), true);
-  solver->row_sums = take_doubles(from, SUMS * grid->cells[1], true);
+  solver->row_sums = take_doubles(from, (SUMS + setup->tracer_count) * grid->cells[1], true);
   solver->basis = take_doubles(
       from, (int64_t)MAX_SAMPLES * MAX_SAMPLES * coefficient_count(setup) / VARIABLES, false);
+  const int64_t samples = (FIELDS + setup->tracer_count) * solver->sample_capacity;
   if (!solver->samples_lent) {
-    solver->samples = take_doubles(from, FIELDS * solver->sample_capacity, false);
+    solver->samples = take_doubles(from, samples, false);
   }
-  solver->host_samples =
-      from->remote ? take_doubles(from, FIELDS * solver->sample_capacity, true) : solver->samples;
+  solver->host_samples = from->remote ? take_doubles(from, samples, true) : solver->samples;
 }
 
 synge_status storage_lay_out(synge_solver *solver, bool remote, struct backend *backend,
@@ -130,6 +138,10 @@ int solver_arrays(const synge_solver *solver, struct array arrays[MAX_ARRAYS]) {
       arrays[count] = (struct array){"", solver->estimate[level], 1, ENTROPY};
       plain_format(arrays[count++].name, sizeof arrays->name, "estimate_%d", level);
     }
+  }
+  for (int n = 0; n < solver->setup->tracer_count; ++n) {
+    arrays[count] = flat_array(solver, solver->main.modes, VARIABLES + n);
+    plain_format(arrays[count++].name, sizeof arrays->name, "tracer_%d", n);
   }
   if (solver->problem.bound == BOUND_LI) {
     arrays[count++] = (struct array){

@@ -79,6 +79,13 @@ SYNGE_API void synge_case_free(synge_case *setup);
 /* The case with every default filled in, itself a valid case file. */
 SYNGE_API const char *synge_case_text(const synge_case *setup);
 
+/* The name of tracer number `index`, or null past the last. */
+SYNGE_API const char *synge_case_tracer(const synge_case *setup, int index);
+
+/* The edges of the cells along x (0) or y (1), one more than the cells. `count` is the room. */
+SYNGE_API synge_status synge_case_edges(const synge_case *setup, int direction, double *edges,
+                                        size_t count, synge_error *error);
+
 /* The text of shipped case number `index` and its name, or null past the last. */
 SYNGE_API const char *synge_shipped_case(int index, const char **name);
 
@@ -96,7 +103,9 @@ typedef struct {
   int64_t halo_bytes;    /* that it sends in a stage */
   const char *method;    /* "dg" or "fv", which has degree 0 */
   const char *precision; /* "double" or "single" */
-  int64_t reserved[6];
+  const char *geometry;  /* "cartesian", "cylindrical" or "spherical" */
+  int64_t tracers;
+  int64_t reserved[4];
 } synge_plan;
 
 /* What the case would take on `ranks` ranks. It allocates no grid, and tries formulas and initial
@@ -113,7 +122,8 @@ SYNGE_API synge_status synge_solver_create(synge_case *setup, synge_solver **res
                                            synge_error *error);
 SYNGE_API void synge_solver_free(synge_solver *solver);
 
-/* Takes whole steps. After SYNGE_FAILED from this or the next call, only freeing is left. */
+/* Takes whole steps. After SYNGE_FAILED from this or the next call, or an inflow that has turned
+ * bad, only freeing is left. */
 SYNGE_API synge_status synge_solver_step(synge_solver *solver, int64_t steps, synge_error *error);
 
 /* Moves on to `time`. The last, short step is taken on a copy, so the times asked for never change
@@ -143,10 +153,14 @@ typedef enum { SYNGE_RHO, SYNGE_VX, SYNGE_VY, SYNGE_P, SYNGE_ENTROPY } synge_fie
 SYNGE_API synge_status synge_solver_field(synge_solver *solver, synge_field field, double *values,
                                           size_t count, synge_error *error);
 
+/* All five fields and then the tracers, as values[field][ny][nx]. */
+SYNGE_API synge_status synge_solver_fields(synge_solver *solver, double *values, size_t count,
+                                           synge_error *error);
+
 typedef struct {
   int64_t step;
   double time;
-  double totals[4];                                /* integrals of D, mx, my, E */
+  double totals[4]; /* integrals of D, mx, my, E over the true volume */
   double min_rho, min_p, min_entropy, max_lorentz; /* over cell means */
   double limited;                                  /* share of the cells, in the last stage */
   /* With scheme.audit, the least so far of: D/D̄ and q/Ē at nodes, S − σ at nodes, and the mean's S

@@ -4,7 +4,7 @@
 /* clang-format off */
 #define SHAPES_IN(each, ...) \
   each(__VA_ARGS__, 0) each(__VA_ARGS__, 1) each(__VA_ARGS__, 2) each(__VA_ARGS__, 3) \
-  each(__VA_ARGS__, fv)
+  each(__VA_ARGS__, fv) each(__VA_ARGS__, mapped)
 #define EACH_SHAPE(isa, each) \
   SHAPES_IN(each, isa, double, 1) SHAPES_IN(each, isa, double, 2) \
   SHAPES_IN(each, isa, float, 1) SHAPES_IN(each, isa, float, 2)

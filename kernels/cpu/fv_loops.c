@@ -1,4 +1,4 @@
-/* The build defines ISA, LANES and DIMENSIONS. */
+/* The build defines ISA, LANES, DIMENSIONS and MAPPED. */
 #include "cpu/loops.h"
 #include "cpu/spin.h"
 #include "fv/advance.h"
@@ -37,9 +37,15 @@ static void cells(const struct problem *problem, const struct sweep *sweep,
   }
 }
 
+#if MAPPED
+#define SHAPE mapped
+#else
+#define SHAPE fv
+#endif
+
 /* A patch repeats some work at its ends, so it should be tall. */
 #ifdef __cplusplus
 extern "C"
 #endif
-    const struct cpu_loops CPU_LOOPS_NAME(ISA, BY_PRECISION(double, float), DIMENSIONS, fv) = {
+    const struct cpu_loops CPU_LOOPS_NAME(ISA, BY_PRECISION(double, float), DIMENSIONS, SHAPE) = {
         boundary, pack, 0, cells, spin, {STRIP_WIDTH, 256}, 2};

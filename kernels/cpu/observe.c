@@ -18,15 +18,15 @@ synge_status cpu_survey(struct backend *self, const struct problem *problem,
     reduction(min                                                                                  \
               : least[:LEASTS]) if (cells[1] > 1 && cells[0] * cells[1] > SERIAL_CELLS)
   for (int64_t j = 0; j < cells[1]; ++j) {
-    long double row[SUMS] = {0};
+    long double row[MAX_SUMS] = {0};
     for (int64_t i = 0; i < cells[0]; ++i) {
-      double terms[SUMS];
+      double terms[MAX_SUMS];
       survey_cell(problem, state, i, j, least, terms);
-      for (int n = 0; n < SUMS; ++n) {
+      for (int n = 0; n < SUMS + problem->tracers; ++n) {
         row[n] += terms[n];
       }
     }
-    for (int n = 0; n < SUMS; ++n) {
+    for (int n = 0; n < SUMS + problem->tracers; ++n) {
       sums[n * cells[1] + j] = (double)row[n];
     }
   }
@@ -52,10 +52,7 @@ synge_status cpu_sample(struct backend *self, const struct problem *problem,
       double u[VARIABLES], fields[FIELDS];
       load_sample(problem, state, cell, sampling->basis + point * modes, u);
       sample_to_primitive(&problem->gas, mean, u, fields);
-      for (int f = 0; f < FIELDS; ++f) {
-        sampling->fields[f * cells * per_cell + sample_offset(grid, points, i, row, point)] =
-            fields[f];
-      }
+      store_sample(problem, state, sampling, i, row, point, fields);
     }
   }
   return SYNGE_OK;

@@ -1,4 +1,4 @@
-/* The stepping kernels of finite volumes. The build defines DIMENSIONS. */
+/* The stepping kernels of finite volumes. The build defines DIMENSIONS and MAPPED. */
 #include "cuda/device.h"
 
 #include "fv/advance.h"
@@ -29,7 +29,7 @@ dim3 side_grid(const grid &mesh) {
 }
 
 /* The template arguments only put the shape into the names that profilers show. */
-template <typename, int>
+template <typename, int, int>
 __global__ void __launch_bounds__(THREADS)
     synge_fv_ghosts(ARGUMENT problem setup, ARGUMENT state in) {
   const int side = static_cast<int>(blockIdx.y);
@@ -41,7 +41,7 @@ __global__ void __launch_bounds__(THREADS)
   }
 }
 
-template <typename, int>
+template <typename, int, int>
 __global__ void __launch_bounds__(THREADS)
     synge_fv_pack(ARGUMENT problem setup, ARGUMENT state out) {
   const int side = static_cast<int>(blockIdx.y);
@@ -50,7 +50,7 @@ __global__ void __launch_bounds__(THREADS)
   }
 }
 
-template <typename, int>
+template <typename, int, int>
 __global__ void __launch_bounds__(COLUMNS, STRIP_BLOCKS)
     synge_fv_strips(ARGUMENT problem setup, ARGUMENT stage step, ARGUMENT region all,
                     unsigned across, int rows) {
@@ -63,7 +63,7 @@ __global__ void __launch_bounds__(COLUMNS, STRIP_BLOCKS)
   }
 }
 
-template <typename, int>
+template <typename, int, int>
 __global__ void __launch_bounds__(THREADS)
     synge_fv_audit(ARGUMENT problem setup, ARGUMENT stage step, ARGUMENT region all) {
   const int64_t width = all.end[0] - all.first[0], j = all.first[1] + thread_number() / width;
@@ -73,13 +73,13 @@ __global__ void __launch_bounds__(THREADS)
 }
 
 cudaError_t boundary(cudaStream_t stream, const problem &setup, const stage &step) {
-  return launch(synge_fv_ghosts<scalar, DIMENSIONS>, stream, side_grid(setup.grid), THREADS, 0,
-                setup, step.in);
+  return launch(synge_fv_ghosts<scalar, DIMENSIONS, MAPPED>, stream, side_grid(setup.grid), THREADS,
+                0, setup, step.in);
 }
 
 cudaError_t pack(cudaStream_t stream, const problem &setup, const stage &step) {
-  return launch(synge_fv_pack<scalar, DIMENSIONS>, stream, side_grid(setup.grid), THREADS, 0, setup,
-                step.out);
+  return launch(synge_fv_pack<scalar, DIMENSIONS, MAPPED>, stream, side_grid(setup.grid), THREADS,
+                0, setup, step.out);
 }
 
 cudaError_t cells(cudaStream_t stream, const problem &setup, const stage &step,
@@ -92,18 +92,19 @@ cudaError_t cells(cudaStream_t stream, const problem &setup, const stage &step,
   const auto rows =
       static_cast<int>(MAX(MIN(height * across / WANTED_BLOCKS, +MOST_ROWS), +LEAST_ROWS));
   const cudaError_t code =
-      launch(synge_fv_strips<scalar, DIMENSIONS>, stream, across * blocks_for(height, rows),
+      launch(synge_fv_strips<scalar, DIMENSIONS, MAPPED>, stream, across * blocks_for(height, rows),
              COLUMNS, sizeof(strip), setup, step, area, across, rows);
   if (code != cudaSuccess || !setup.audit) {
     return code;
   }
-  return launch(synge_fv_audit<scalar, DIMENSIONS>, stream,
+  return launch(synge_fv_audit<scalar, DIMENSIONS, MAPPED>, stream,
                 blocks_for(region_cells(&area), THREADS), THREADS, 0, setup, step, area);
 }
 
 } // namespace
 
-template <> const cuda_launches *launches_for<scalar, DIMENSIONS, SHAPE_FV>() {
+template <>
+const cuda_launches *launches_for<scalar, DIMENSIONS, MAPPED ? SHAPE_MAPPED : SHAPE_FV>() {
   static const cuda_launches launches = {boundary, nullptr, cells, pack};
   return &launches;
 }

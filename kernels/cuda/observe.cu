@@ -25,9 +25,9 @@ __global__ void __launch_bounds__(THREADS)
   UNROLL for (int n = 0; n < LEASTS; ++n) { least[n] = INFINITY; }
   for (int64_t cell = thread_number(); cell < cells;
        cell += static_cast<int64_t>(gridDim.x) * THREADS) {
-    double terms[SUMS];
+    double terms[MAX_SUMS];
     survey_cell(&setup, &in, cell % width, cell / width, least, terms);
-    UNROLL for (int n = 0; n < SUMS; ++n) {
+    for (int n = 0; n < SUMS + setup.tracers; ++n) {
       static_cast<double *>(setup.flux)[n * cells + cell] = terms[n];
     }
   }
@@ -66,10 +66,7 @@ __global__ void __launch_bounds__(THREADS)
                 u);
   }
   sample_to_primitive(&setup.gas, mean, u, fields);
-  const int64_t at = sample_offset(mesh, static_cast<int>(wanted.points), i, row, point);
-  UNROLL for (int f = 0; f < FIELDS; ++f) {
-    wanted.fields[f * wanted.rows * mesh->cells[0] * per_cell + at] = fields[f];
-  }
+  store_sample(&setup, &in, &wanted, i, row, point, fields);
 }
 
 synge_status allocate_doubles(backend *self, int64_t count, bool host, double **memory,
@@ -83,7 +80,7 @@ synge_status allocate_doubles(backend *self, int64_t count, bool host, double **
 synge_status prepare_survey(cuda_backend *cuda, const grid &mesh, synge_error *error) {
   const int64_t leasts = static_cast<int64_t>(SURVEY_BLOCKS) * LEASTS;
   TRY(allocate_doubles(&cuda->base, mesh.cells[0], false, &cuda->ones, error));
-  TRY(allocate_doubles(&cuda->base, SUMS * mesh.cells[1], false, &cuda->row_sums, error));
+  TRY(allocate_doubles(&cuda->base, MAX_SUMS * mesh.cells[1], false, &cuda->row_sums, error));
   TRY(allocate_doubles(&cuda->base, leasts, false, &cuda->block_least, error));
   CUDA_TRY(launch(synge_ones, cuda->stream, blocks_for(mesh.cells[0], THREADS), THREADS, 0,
                   cuda->ones, mesh.cells[0]));
@@ -100,12 +97,13 @@ synge_status cuda_survey(backend *self, const problem *problem, const state *sta
   if (!cuda->host_least) {
     TRY(prepare_survey(cuda, problem->grid, error));
   }
+  const int64_t rows = (SUMS + problem->tracers) * cells[1];
   const unsigned blocks = MIN(blocks_for(cells[0] * cells[1], THREADS), unsigned{SURVEY_BLOCKS});
   CUDA_TRY(launch(synge_survey, cuda->stream, blocks, THREADS, sizeof(double) * THREADS * LEASTS,
                   *problem, *state, cuda->block_least));
   TRY(blas_row_sums(cuda->blas, static_cast<double *>(problem->flux), static_cast<int>(cells[0]),
-                    static_cast<int>(SUMS * cells[1]), cuda->ones, cuda->row_sums, error));
-  TRY(self->call->copy(self, sums, cuda->row_sums, sizeof(double) * SUMS * cells[1], true, error));
+                    static_cast<int>(rows), cuda->ones, cuda->row_sums, error));
+  TRY(self->call->copy(self, sums, cuda->row_sums, sizeof(double) * rows, true, error));
   TRY(self->call->copy(self, cuda->host_least, cuda->block_least, sizeof(double) * LEASTS * blocks,
                        true, error));
   TRY(backend_finish(self, error));

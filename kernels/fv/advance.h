@@ -5,46 +5,66 @@
 
 #include "fv/faces.h"
 #include "fv/rows.h"
+#include "fv/tracers.h"
+#include "physics/curvature.h"
 
-/* Row j, whose fluxes along x have been told, and whose north fluxes are the columns' latest. */
+/* A result of the stage, with its weights of the base and of the rate. Returns the lanes that the
+ * geometry had to restrain. */
+INLINE mask combine(const struct march *march, int c, const real u[VARIABLES],
+                    const real base[VARIABLES], const real rates[VARIABLES], scalar base_weight,
+                    scalar rate_weight, real result[VARIABLES]) {
+  const struct problem *problem = march->problem;
+  UNROLL for (int v = 0; v < VARIABLES; ++v) {
+    result[v] = stage_value(u[v], base[v], base_weight, rates[v], rate_weight);
+  }
+  if (!MAPPED || problem->geometry == GEOMETRY_CARTESIAN || rate_weight == 0) {
+    return first_lanes(0);
+  }
+  return restrain(&problem->gas, parameter(problem->relaxed_bound), problem->geometry,
+                  &row_footing(march, c)->hold, lanes_within(march, c, 0), result);
+}
+
 OUTLINE void update_row(const struct march *march, int64_t j) {
   const struct stage *stage = march->stage;
   scalar(*told)[COLUMNS + OVERHANG] = march->strip->told;
-  const scalar along_x = parameter(stage->courant[0]), along_y = parameter(stage->courant[1]);
   const scalar base_weight = parameter(stage->base_weight),
                rate_weight = parameter(stage->rate_weight);
   FOR_COLUMNS(c, march, 0, 0) {
     const struct column *column = column_at(march, c);
-    const int64_t cell = column_cell(march, c, j);
-    real u[VARIABLES], base[VARIABLES];
+    const int64_t cell = column_cell(march, c, j), offset = TILED(cell, VARIABLES);
+    real u[VARIABLES], base[VARIABLES], rates[VARIABLES], next[VARIABLES];
     load_state(stage->in.modes, cell, u);
     load_state(stage->base, cell, base);
+    row_rates(march, c, j, u, rates);
+    if (stage->history) {
+      combine(march, c, u, base, rates, parameter(stage->history_base_weight),
+              parameter(stage->history_rate_weight), next);
+      UNROLL for (int v = 0; v < VARIABLES; ++v) {
+        store(stage->history + offset + PLANE(v), next[v]);
+      }
+    }
+    mask limited = combine(march, c, u, base, rates, base_weight, rate_weight, next);
     UNROLL for (int v = 0; v < VARIABLES; ++v) {
-      real rate = (peek(told[TOLD_FLUX + v] + c - 1) - peek(told[TOLD_FLUX + v] + c)) * along_x;
-      if (DIMENSIONS > 1) {
-        rate = rate + (column->south_flux[v] - column->flux[v]) * along_y;
-      }
-      if (stage->history) {
-        store(stage->history + TILED(cell, VARIABLES) + PLANE(v),
-              stage_value(u[v], base[v], parameter(stage->history_base_weight), rate,
-                          parameter(stage->history_rate_weight)));
-      }
-      u[v] = stage_value(u[v], base[v], base_weight, rate, rate_weight);
-      store_first(stage->out.modes + TILED(cell, VARIABLES) + PLANE(v), MARGIN + march->width - c,
-                  u[v]);
+      store_first(stage->out.modes + offset + PLANE(v), MARGIN + march->width - c, next[v]);
     }
     if (stage->out.limited) {
       const real along = greater(peek(told[TOLD_BLENDED] + c - 1), peek(told[TOLD_BLENDED] + c));
-      store(stage->out.limited + cell,
-            DIMENSIONS == 1
-                ? along
-                : choose(either(column->blended, column->south_blended), splat(1), along));
+      limited = DIMENSIONS == 1 ? limited
+                                : either(limited, either(column->blended, column->south_blended));
+      store(stage->out.limited + cell, choose(limited, splat(1), along));
     }
-    const mask failed = both(lanes_within(march, c, 0), negate(representable(u)));
+    const mask failed = both(lanes_within(march, c, 0), negate(representable(next)));
     if (any_lane(failed)) {
       raise_fault(march->problem, failed, march->first + (c - MARGIN), j);
     }
   }
+}
+
+INLINE void finish_row(const struct march *march, int64_t j) {
+  if (march->problem->tracers > 0) {
+    carry_tracers(march, j);
+  }
+  update_row(march, j);
 }
 
 /* Advances the cells of an area at most STRIP_WIDTH wide. */
@@ -59,7 +79,7 @@ INLINE void advance_strip(const struct problem *problem, const struct stage *sta
     describe(&march);
     faces_x(&march, 0);
     team_sync();
-    update_row(&march, 0);
+    finish_row(&march, 0);
     return;
   }
   UNROLL for (int n = 0; n < RING; ++n) { march.rows[n] = n; }
@@ -70,12 +90,12 @@ INLINE void advance_strip(const struct problem *problem, const struct stage *sta
       continue;
     }
     describe(&march);
-    reconstruct_y(&march);
+    reconstruct_y(&march, j);
     if (j >= area->first[1]) {
       faces_y(&march, j);
     }
     if (j > area->first[1]) {
-      update_row(&march, j - 1);
+      finish_row(&march, j - 1);
     }
     if (j >= area->first[1] && j < area->end[1]) {
       team_sync();

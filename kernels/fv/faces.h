@@ -16,13 +16,27 @@ INLINE void complete_mean(const struct footing *footing, real p, int d, struct n
   cell->hold = footing->hold;
 }
 
-OUTLINE void reconstruct_y(const struct march *march) {
+/* The pressure on the walls that converge between a cell's two faces. The mean over its volume
+ * would make the error of smooth flow ten times larger. */
+INLINE real wall_pressure(const struct march *march, int c, int64_t j, int d, real low, real high) {
+  const real p = primitive_at(march, c, 0, 0, PRESSURE);
+  return p + ((low - p) * metric(march, c, j, d, METRIC_WALL) +
+              (high - p) * metric(march, c, j, d, METRIC_WALL + 1));
+}
+
+OUTLINE void reconstruct_y(const struct march *march, int64_t j) {
   FOR_COLUMNS(c, march, 0, 0) {
     struct column *column = column_at(march, c);
     column->behind = column->north;
     column->south.diffusion = column->north.diffusion = diffusion_of(column, DIMENSIONS - 1);
-    reconstruct(march, c, DIMENSIONS - 1, &column->medium, column->flat[DIMENSIONS - 1],
+    reconstruct(march, c, j, DIMENSIONS - 1, &column->medium, column->flat[DIMENSIONS - 1],
                 column->south.state, column->north.state);
+    if (MAPPED) {
+      column->south_wall = column->wall[DIMENSIONS - 1];
+      column->wall[DIMENSIONS - 1] =
+          wall_pressure(march, c, j, DIMENSIONS - 1, column->south.state[PRESSURE],
+                        column->north.state[PRESSURE]);
+    }
   }
 }
 
@@ -62,7 +76,10 @@ OUTLINE void reconstruct_x(const struct march *march) {
     struct column *column = column_at(march, c);
     real east[PRIMITIVES];
     column->west.diffusion = diffusion_of(column, 0);
-    reconstruct(march, c, 0, &column->medium, column->flat[0], column->west.state, east);
+    reconstruct(march, c, 0, 0, &column->medium, column->flat[0], column->west.state, east);
+    if (MAPPED) {
+      column->wall[0] = wall_pressure(march, c, 0, 0, column->west.state[PRESSURE], east[PRESSURE]);
+    }
     UNROLL for (int n = 0; n < PRIMITIVES; ++n) { poke(told[TOLD_STATE + n] + c, east[n]); }
     poke(told[TOLD_DIFFUSION] + c, column->west.diffusion);
     poke(told[TOLD_HOLD_THETA] + c, column->footing.hold.theta);

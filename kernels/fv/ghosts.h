@@ -16,16 +16,41 @@ INLINE int64_t layer_beyond(const struct grid *grid, int d, int64_t at) {
   return at < 0 ? -1 - at : at - grid->cells[d];
 }
 
-INLINE scalar *mean_of(const struct grid *grid, scalar *modes, int64_t i, int64_t j) {
+/* Where a state lies: U and the tracers, each with the distance between its variables. */
+struct origin {
+  scalar *u, *tracers;
+  int64_t stride, tracer_stride;
+};
+
+INLINE struct origin in_mesh(const struct grid *grid, scalar *modes, int64_t i, int64_t j) {
   const int64_t cell = cell_index(grid, i, j);
-  return modes + TILED(cell, VARIABLES);
+  const struct origin state = {modes + TILED(cell, VARIABLES), modes + TRACER_PLANE(grid, 0) + cell,
+                               TILE, grid->count};
+  return state;
 }
 
-/* Where a ghost's state lies, and how far apart its variables are. */
-struct origin {
-  const scalar *u;
-  int64_t stride;
-};
+INLINE struct origin in_buffer(scalar *first, int64_t stride) {
+  const struct origin state = {first, first + VARIABLES * stride, stride, stride};
+  return state;
+}
+
+/* At a layer and place of a halo's buffer. */
+INLINE struct origin in_halo(const struct problem *problem, scalar *buffer, int side, int64_t layer,
+                             int64_t along) {
+  const int64_t length = side_length(&problem->grid, side);
+  return in_buffer(buffer + layer * (VARIABLES + problem->tracers) * length + along, length);
+}
+
+INLINE void copy_state(const struct problem *problem, struct origin to, struct origin from,
+                       const bool mirrored[MAX_DIMENSIONS]) {
+  UNROLL for (int v = 0; v < VARIABLES; ++v) {
+    const bool flips = (v == MOMENTUM && mirrored[0]) || (v == MOMENTUM + 1 && mirrored[1]);
+    to.u[v * to.stride] = flips ? -from.u[v * from.stride] : from.u[v * from.stride];
+  }
+  NO_UNROLL for (int tracer = 0; tracer < (int)problem->tracers; ++tracer) {
+    to.tracers[tracer * to.tracer_stride] = from.tracers[tracer * from.tracer_stride];
+  }
+}
 
 /* Follows a ghost through one direction's boundary. Gives the side if that is a halo, and else −1.
  */
@@ -38,9 +63,9 @@ INLINE int pass_side(const struct problem *problem, int d, int64_t *at, int64_t 
   const int64_t cells = problem->grid.cells[d], layer = layer_beyond(&problem->grid, d, *at);
   int64_t kind = problem->sides[side].kind;
   if (kind == SIDE_INFLOW) {
-    const struct origin inflow = {problem->sides[side].outside + along + 1,
-                                  side_length(&problem->grid, side) + 2};
-    kind = (int64_t)inflow.u[VARIABLES * inflow.stride];
+    const struct origin inflow =
+        in_buffer(problem->sides[side].outside + along + 1, side_length(&problem->grid, side) + 2);
+    kind = (int64_t)inflow.tracers[problem->tracers * inflow.stride];
     if (kind == SIDE_INFLOW) {
       *given = inflow;
     }
@@ -65,30 +90,21 @@ INLINE void fill_ghosts(const struct problem *problem, scalar *modes, int side, 
     const int64_t i = side < SOUTH ? beyond : along, j = side < SOUTH ? along : beyond;
     int64_t a = i, b = j;
     bool mirrored[MAX_DIMENSIONS] = {false, false};
-    struct origin x_given = {NULL, 0}, y_given = {NULL, 0}, from;
+    struct origin x_given = {NULL, NULL, 0, 0}, y_given = x_given, from;
     const int x_halo = pass_side(problem, 0, &a, j, &mirrored[0], &x_given),
               y_halo = pass_side(problem, 1, &b, i, &mirrored[1], &y_given);
     if (!x_given.u != !y_given.u) { /* between two inflows, the inner cell keeps the symmetry */
-      from.u = x_given.u ? x_given.u : y_given.u;
-      from.stride = x_given.stride + y_given.stride;
+      from = in_buffer(x_given.u ? x_given.u : y_given.u, x_given.stride + y_given.stride);
     } else if (x_halo >= 0 && y_halo >= 0) {
-      from.u = problem->sides[CORNER_BETWEEN(x_halo, y_halo)].outside;
-      from.stride = 1;
+      from = in_buffer(problem->sides[CORNER_BETWEEN(x_halo, y_halo)].outside, 1);
     } else if (x_halo >= 0 || y_halo >= 0) {
       const int halo = x_halo >= 0 ? x_halo : y_halo;
       const int64_t depth = x_halo >= 0 ? layer_beyond(grid, 0, a) : layer_beyond(grid, 1, b);
-      from.stride = side_length(grid, halo);
-      from.u =
-          problem->sides[halo].outside + depth * VARIABLES * from.stride + (x_halo >= 0 ? b : a);
+      from = in_halo(problem, problem->sides[halo].outside, halo, depth, x_halo >= 0 ? b : a);
     } else {
-      from.u = mean_of(grid, modes, a, b);
-      from.stride = TILE;
+      from = in_mesh(grid, modes, a, b);
     }
-    scalar *to = mean_of(grid, modes, i, j);
-    UNROLL for (int v = 0; v < VARIABLES; ++v) {
-      const bool flips = (v == MOMENTUM && mirrored[0]) || (v == MOMENTUM + 1 && mirrored[1]);
-      to[PLANE(v)] = flips ? -from.u[v * from.stride] : from.u[v * from.stride];
-    }
+    copy_state(problem, in_mesh(grid, modes, i, j), from, mirrored);
   }
 }
 
@@ -96,19 +112,19 @@ INLINE void fill_ghosts(const struct problem *problem, scalar *modes, int side, 
 INLINE void pack_ghosts(const struct problem *problem, scalar *modes, int side, int64_t along) {
   const struct grid *grid = &problem->grid;
   const int64_t length = side_length(grid, side);
+  const bool mirrored[MAX_DIMENSIONS] = {false, false};
   for (int layer = 0; layer < GHOSTS; ++layer) {
     const int64_t depth =
         side % 2 ? (side < SOUTH ? grid->cells[0] : grid->cells[1]) - 1 - layer : layer;
-    const scalar *u =
-        side < SOUTH ? mean_of(grid, modes, depth, along) : mean_of(grid, modes, along, depth);
+    const struct origin from =
+        in_mesh(grid, modes, side < SOUTH ? depth : along, side < SOUTH ? along : depth);
     const struct side *corner = &problem->sides[CORNER_BETWEEN(along == 0 ? WEST : EAST, side)];
     const bool cornered = side >= SOUTH && layer == 0 && (along == 0 || along == length - 1) &&
                           corner->kind == SIDE_HALO;
-    UNROLL for (int v = 0; v < VARIABLES; ++v) {
-      problem->sides[side].inside[(layer * VARIABLES + v) * length + along] = u[PLANE(v)];
-      if (cornered) {
-        corner->inside[v] = u[PLANE(v)];
-      }
+    copy_state(problem, in_halo(problem, problem->sides[side].inside, side, layer, along), from,
+               mirrored);
+    if (cornered) {
+      copy_state(problem, in_buffer(corner->inside, 1), from, mirrored);
     }
   }
 }

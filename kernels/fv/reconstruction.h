@@ -3,7 +3,7 @@
 #ifndef SYNGE_FV_RECONSTRUCTION_H
 #define SYNGE_FV_RECONSTRUCTION_H
 
-#include "fv/strip.h"
+#include "fv/metrics.h"
 #include "physics/slopes.h"
 
 /* Wiggles below this share of a field's scale are round-off, and not worth the limiter's time. */
@@ -18,13 +18,19 @@ INLINE real minmod(real a, real b) {
   return greater(lesser(a, b), lesser(greater(a, b), splat(0)));
 }
 
+/* A field at the low (s = 0) or high face, unlimited. */
+INLINE real quartic(const struct differences *f, int s, const real weights[FACE_WEIGHTS]) {
+  return fused(
+      f->near[s], weights[0],
+      fused(f->near[1 - s], weights[1], fused(f->far[s], weights[2], f->far[1 - s] * weights[3])));
+}
+
 /* A field at the low and the high face. */
-INLINE void mp5(const struct differences *f, real negligible, real faces[2]) {
+INLINE void mp5(const struct differences *f, real weights[2][FACE_WEIGHTS], real negligible,
+                real faces[2]) {
   mask rough[2];
   UNROLL for (int s = 0; s < 2; ++s) {
-    faces[s] = scaled(f->near[s], 27.0 / 60,
-                      scaled(f->near[1 - s], -13.0 / 60,
-                             scaled(f->far[s], -3.0 / 60, f->far[1 - s] * splat(2.0 / 60))));
+    faces[s] = quartic(f, s, weights[s]);
     const real monotone = minmod(f->near[s], -4.0f * f->near[1 - s]);
     rough[s] = below(negligible, faces[s] * (faces[s] - monotone));
   }
@@ -50,8 +56,8 @@ INLINE void mp5(const struct differences *f, real negligible, real faces[2]) {
  *
  * With n the normal, t the tangent and a = 1 + u_t², the fields are δρ − δp/(hc²), δu_t +
  * u_t·δp/(ρh) and αδp ± (a·δu_n − u_n·u_t·δu_t), where α = W/(ρh·c·√(a − c²u_t²)). */
-INLINE void reconstruct(const struct march *march, int c, int d, const struct medium *medium,
-                        real flat, real *low, real *high) {
+INLINE void reconstruct(const struct march *march, int c, int64_t j, int d,
+                        const struct medium *medium, real flat, real *low, real *high) {
   enum { ENTROPY_WAVE, SHEAR_WAVE, SOUND_WAVE, WAVES = SOUND_WAVE + 2 };
   const int normal = FOUR_VELOCITY + d, tangent = FOUR_VELOCITY + 1 - d;
   real own[PRIMITIVES];
@@ -79,9 +85,11 @@ INLINE void reconstruct(const struct march *march, int c, int d, const struct me
     }
   }
   const real slight_rho = NEGLIGIBLE * own[DENSITY], slight_u = NEGLIGIBLE * alpha * own[PRESSURE];
-  real faces[WAVES][2];
+  real faces[WAVES][2], weights[2][FACE_WEIGHTS];
+  UNROLL for (int s = 0; s < 2; ++s) { face_weights(march, c, j, d, s, weights[s]); }
   UNROLL for (int w = 0; w < WAVES; ++w) {
-    mp5(&fields[w], w == ENTROPY_WAVE ? slight_rho * slight_rho : slight_u * slight_u, faces[w]);
+    mp5(&fields[w], weights, w == ENTROPY_WAVE ? slight_rho * slight_rho : slight_u * slight_u,
+        faces[w]);
   }
   const real kept = 1.0f - flat, over_both = inverse * impedance;
   const real half_over_alpha = (0.5f * impedance) * (over_both * a),

@@ -47,8 +47,13 @@ INLINE real slowness(int kind, const struct gas *gas, const struct march *march,
   const real dm =
       scaled(root(front.norm) * dE, 1e-3, magnitude(front.momentum[0] - front.momentum[1]));
   const real ratio = magnitude(momentum) * dE / (inertia * dm);
-  return choose(equal(states[0][PRESSURE], states[1][PRESSURE]), splat(1),
-                clamp_unit(ratio - 0.5f));
+  /* Between a jet and gas of its own pressure, round-off must not decide which is ahead. Uniform
+   * meshes in double keep the bits of the exact test. */
+  const real low_p = states[0][PRESSURE], high_p = states[1][PRESSURE];
+  const mask level = BY_PRECISION(MAPPED, true)
+                         ? below(magnitude(low_p - high_p), 0x1p-8f * (low_p + high_p))
+                         : equal(low_p, high_p);
+  return choose(level, splat(1), clamp_unit(ratio - 0.5f));
 }
 
 /* Each from 0 to 1. */

@@ -71,6 +71,7 @@ struct column {
   real strong[DIMENSIONS], flat[DIMENSIONS];
   struct footing footing, south_footing;
   struct face_side west, south, north, behind; /* the last is the north side of the row below */
+  real wall[DIMENSIONS], south_wall;           /* the pressure there, if the mesh is mapped */
   real west_flux[VARIABLES];
   real flux[VARIABLES],
       south_flux[VARIABLES]; /* through the latest south face, and the one before */

@@ -37,9 +37,14 @@ INLINE void load_sample(const struct problem *problem, const struct state *state
   }
 }
 
+INLINE double tracer_at(const struct problem *problem, const struct state *state, int64_t cell,
+                        int tracer) {
+  return stored_at(problem, state->modes, TRACER_PLANE(&problem->grid, tracer) + cell);
+}
+
 /* Takes cell (i, j) into `least`, and returns its terms of the sums. */
 INLINE void survey_cell(const struct problem *problem, const struct state *state, int64_t i,
-                        int64_t j, real least[LEASTS], real terms[SUMS]) {
+                        int64_t j, real least[LEASTS], real terms[MAX_SUMS]) {
   const int64_t cell = cell_index(&problem->grid, i, j);
   real fields[FIELDS];
   load_mean(problem, state, cell, terms);
@@ -49,6 +54,12 @@ INLINE void survey_cell(const struct problem *problem, const struct state *state
   least[LEAST_P] = lesser(least[LEAST_P], fields[FIELD_P]);
   least[LEAST_ENTROPY] = lesser(least[LEAST_ENTROPY], fields[FIELD_ENTROPY]);
   least[LEAST_MINUS_LORENTZ] = lesser(least[LEAST_MINUS_LORENTZ], -terms[MASS] / fields[FIELD_RHO]);
+  UNROLL for (int v = 0; v < VARIABLES; ++v) {
+    terms[v] *= problem->volumes ? problem->volumes[i] : 1;
+  }
+  for (int tracer = 0; tracer < problem->tracers; ++tracer) {
+    terms[SUMS + tracer] = terms[MASS] * tracer_at(problem, state, cell, tracer);
+  }
   if (problem->audit) {
     UNROLL for (int a = 0; a < AUDIT_PLANES; ++a) {
       least[LEAST_AUDIT + a] =
@@ -73,11 +84,20 @@ INLINE void sample_to_primitive(const struct gas *gas, const real mean[VARIABLES
   conserved_to_primitive(gas, u, fields);
 }
 
-/* Where sample `point` of cell (i, row) lies in a field with `points` per cell and direction. */
-INLINE int64_t sample_offset(const struct grid *grid, int points, int64_t i, int64_t row,
-                             int point) {
-  const int across = grid->dimensions == 1 ? 1 : points;
-  return ((row * across + point / points) * grid->cells[0] + i) * points + point % points;
+/* Stores the fields and the tracers of sample `point` of cell i in a row of the sampling. */
+INLINE void store_sample(const struct problem *problem, const struct state *state,
+                         const struct sampling *sampling, int64_t i, int64_t row, int point,
+                         const real fields[FIELDS]) {
+  const struct grid *grid = &problem->grid;
+  const int64_t points = sampling->points, across = grid->dimensions == 1 ? 1 : points;
+  const int64_t size = sampling->rows * across * grid->cells[0] * points;
+  double *at = sampling->fields + ((row * across + point / points) * grid->cells[0] + i) * points +
+               point % points;
+  UNROLL for (int f = 0; f < FIELDS; ++f) { at[f * size] = fields[f]; }
+  for (int tracer = 0; tracer < problem->tracers; ++tracer) {
+    at[(FIELDS + tracer) * size] =
+        tracer_at(problem, state, cell_index(grid, i, sampling->first_row + row), tracer);
+  }
 }
 
 #endif

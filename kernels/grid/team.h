@@ -48,6 +48,9 @@ INLINE real team_least(shared_real votes[TEAM_SIZE], real x) {
 #define TILED(cell, planes) (((cell) & -(int64_t)TILE) * (int64_t)(planes) + ((cell) & (TILE - 1)))
 #define PLANE(p) ((int64_t)(p)*TILE)
 
+/* Where a tracer's plane begins in the modes of finite volumes. */
+#define TRACER_PLANE(grid, tracer) ((VARIABLES + (tracer)) * (grid)->count)
+
 INLINE int64_t cell_index(const struct grid *grid, int64_t i, int64_t j) {
   return grid->origin + j * grid->pitch + i;
 }

@@ -12,8 +12,8 @@
 #include "physics/recovery.h"
 
 /* A face's state keeps q above this share of its own E, since its round-off goes with that E.
- * Floats cannot spare as many digits. */
-#define BLEND_MARGIN (BY_PRECISION(64, 8) * EPSILON)
+ * That of floats is above their least q/E, so only the first-order scheme can take a mean there. */
+#define BLEND_MARGIN (BY_PRECISION(64, 16) * EPSILON)
 /* One that must be blended keeps at least this share of the first-order state's D and q. */
 #define BLEND_RESERVE 0x1p-5f
 
@@ -56,9 +56,9 @@ INLINE struct parabola set_parabola(const real u[VARIABLES], real invariant,
   return room;
 }
 
-INLINE mask has_margin(const real u[VARIABLES], real invariant) {
+INLINE mask has_margin(const real u[VARIABLES], real invariant, scalar margin) {
   return both(both(positive(u[MASS]), positive(u[ENERGY])),
-              below((2 * BLEND_MARGIN) * u[ENERGY] * u[ENERGY], invariant));
+              below((2 * margin) * u[ENERGY] * u[ENERGY], invariant));
 }
 
 INLINE mask surely_in_set(const real u[VARIABLES], const struct foothold *hold) {
@@ -67,7 +67,7 @@ INLINE mask surely_in_set(const real u[VARIABLES], const struct foothold *hold) 
   /* Past x = −1 the pressure is negative, so then that end decides. */
   const real inner = lesser(room.b, room.c);
   const mask above = below(inner * inner, room.c * scaled(room.b - inner, -2, room.a));
-  return both(has_margin(u, invariant), both(above, positive(room.b + room.c)));
+  return both(has_margin(u, invariant, BLEND_MARGIN), both(above, positive(room.b + room.c)));
 }
 
 /* The state of a mean at its high face (sign −1) or its low one (+1). */

@@ -14,6 +14,10 @@ from synge.output import Array, Run, Snapshot, SyngeError
 LABELS = {"rho": r"\rho", "vx": "v_x", "vy": "v_y", "p": "p", "entropy": "S", "lorentz": "W"}
 
 
+def _symbol(field: str) -> str:
+    return LABELS.get(field) or r"\mathrm{" + field.replace("_", r"\_") + "}"
+
+
 def _map_values(snapshot: Snapshot, field: str) -> tuple[Array, str]:
     """Density and pressure are mapped by their logarithms."""
     values = snapshot.field(field)
@@ -21,15 +25,26 @@ def _map_values(snapshot: Snapshot, field: str) -> tuple[Array, str]:
         raise SyngeError("this plot needs a 2D run; use `profile` in 1D")
     if field in ("rho", "p"):
         return np.log10(values), rf"$\log_{{10}} {LABELS[field]}$"
-    return values, f"${LABELS[field]}$"
+    return values, f"${_symbol(field)}$"
 
 
 def _frame(axes: Axes, snapshot: Snapshot, title: str) -> None:
-    axes.set(xlabel="$x$", ylabel="$y$", aspect="equal", title=f"{title}, $t$ = {snapshot.time:g}")
+    x, y = ("$x$", "$y$") if snapshot.geometry == "cartesian" else ("$R$", "$z$")
+    axes.set(xlabel=x, ylabel=y, aspect="equal", title=f"{title}, $t$ = {snapshot.time:g}")
 
 
-def _extent(snapshot: Snapshot) -> tuple[float, float, float, float]:
-    return snapshot.x_edges[0], snapshot.x_edges[-1], snapshot.y_edges[0], snapshot.y_edges[-1]
+def _in_plane(snapshot: Snapshot, x: Array, y: Array) -> tuple[Array, Array]:
+    """Where the points of the mesh truly lie."""
+    x, y = np.meshgrid(x, y)
+    return (x * np.sin(y), x * np.cos(y)) if snapshot.geometry == "spherical" else (x, y)
+
+
+def _paint(axes: Axes, snapshot: Snapshot, values: Array, **style: Any) -> Any:
+    x, y = snapshot.x_edges, snapshot.y_edges
+    even = all(np.allclose(np.diff(e), e[1] - e[0], rtol=1e-6, atol=0) for e in (x, y))
+    if even and snapshot.geometry != "spherical":
+        return axes.imshow(values, origin="lower", extent=(x[0], x[-1], y[0], y[-1]), **style)
+    return axes.pcolormesh(*_in_plane(snapshot, x, y), values, rasterized=True, **style)
 
 
 def contours(
@@ -39,7 +54,8 @@ def contours(
     values, label = _map_values(snapshot, field)
     if values.max() > values.min():
         heights = np.unique(np.linspace(values.min(), values.max(), levels + 2)[1:-1])
-        lines = axes.contour(snapshot.x, snapshot.y, values, heights, linewidths=0.5, cmap="turbo")
+        places = _in_plane(snapshot, snapshot.x, snapshot.y)
+        lines = axes.contour(*places, values, heights, linewidths=0.5, cmap="turbo")
         if labelled:
             axes.clabel(lines, list(heights[::2]), fontsize=6, fmt="%.3g")
     _frame(axes, snapshot, label)
@@ -47,9 +63,9 @@ def contours(
 
 def schlieren(axes: Axes, snapshot: Snapshot, field: str = "rho") -> None:
     values, label = _map_values(snapshot, field)
-    slope = np.hypot(*np.gradient(values, snapshot.y, snapshot.x))
-    shade = np.exp(-15 * slope / (slope.max() or 1))
-    axes.imshow(shade, "gray", vmin=0, vmax=1, origin="lower", extent=_extent(snapshot))
+    along_y, along_x = np.gradient(values, snapshot.y, snapshot.x)
+    slope = np.hypot(along_y / snapshot.x if snapshot.geometry == "spherical" else along_y, along_x)
+    _paint(axes, snapshot, np.exp(-15 * slope / (slope.max() or 1)), cmap="gray", vmin=0, vmax=1)
     _frame(axes, snapshot, f"gradient of {label}")
 
 
@@ -58,9 +74,7 @@ def colours(
 ) -> None:
     values, label = _map_values(snapshot, field)
     low, high = limits or (values.min(), values.max())
-    image = axes.imshow(
-        values, "magma", vmin=low, vmax=high, origin="lower", extent=_extent(snapshot)
-    )
+    image = _paint(axes, snapshot, values, cmap="magma", vmin=low, vmax=high)
     axes.figure.colorbar(image, ax=axes, shrink=0.8)
     _frame(axes, snapshot, label)
 
@@ -73,7 +87,8 @@ def profile(
     if exact and field in exact:
         axes.plot(exact["x"], exact[field], "k", linewidth=0.8, label="exact")
     axes.plot(snapshot.x, values[len(values) // 2], ".", color="C3", markersize=3, label="Synge")
-    axes.set(xlabel="$x$", ylabel=f"${LABELS[field]}$", title=f"$t$ = {snapshot.time:g}")
+    x = {"cartesian": "$x$", "cylindrical": "$R$", "spherical": "$r$"}[snapshot.geometry]
+    axes.set(xlabel=x, ylabel=f"${_symbol(field)}$", title=f"$t$ = {snapshot.time:g}")
     axes.legend()
 
 

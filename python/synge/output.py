@@ -1,8 +1,8 @@
 """Snapshots and runs as arrays."""
 
+import dataclasses
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,7 @@ class SyngeError(Exception):
     """A file or a command did not give what was asked of it."""
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class Snapshot:
     """Fields have the shape [ny][nx], or [nx] in 1D."""
 
@@ -33,6 +33,8 @@ class Snapshot:
     vy: Array
     p: Array
     entropy: Array
+    geometry: str = "cartesian"
+    tracers: dict[str, Array] = dataclasses.field(default_factory=dict)
 
     @property
     def x(self) -> Array:
@@ -46,9 +48,23 @@ class Snapshot:
     def lorentz(self) -> Array:
         return np.asarray(1 / np.sqrt(1 - self.vx**2 - self.vy**2))
 
+    @property
+    def volumes(self) -> Array:
+        """Of the cells, in the shape of a field. A 1D mesh has unit depth, or is a whole sphere."""
+        x, y = self.x_edges, self.y_edges
+        if self.geometry == "spherical":
+            x, y = 2 * np.pi / 3 * x**3, -np.cos(y)
+        elif self.geometry == "cylindrical":
+            x = np.pi * x**2
+        return np.outer(np.diff(y), np.diff(x)).reshape(self.rho.shape)
+
     def field(self, name: str) -> Array:
+        """A field, the Lorentz factor or a tracer."""
+        if name in self.tracers:
+            return self.tracers[name]
         if name not in (*FIELDS, "lorentz"):
-            raise SyngeError(f"there is no field '{name}'; use {', '.join(FIELDS)} or lorentz")
+            names = ", ".join([*FIELDS, *self.tracers])
+            raise SyngeError(f"there is no field '{name}'; use {names} or lorentz")
         return np.asarray(getattr(self, name))
 
 
@@ -61,13 +77,15 @@ def read_snapshot(path: str | Path) -> Snapshot:
                 time=float(file.attrs["time"]),
                 step=int(file.attrs["step"]),
                 case=file.attrs["case"].decode(errors="replace"),
+                geometry=file.attrs.get("geometry", b"cartesian").decode(),
+                tracers={name: data[...] for name, data in file.get("tracers", {}).items()},
                 **{name: file[name][...] for name in ("x_edges", "y_edges", *FIELDS)},
             )
     except (OSError, KeyError) as error:
         raise SyngeError(f"cannot read the snapshot {path}: {error}") from error
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class Run:
     """The snapshots of a folder, each read when it is asked for."""
 

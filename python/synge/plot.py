@@ -37,7 +37,7 @@ def parse(arguments: list[str] | None) -> argparse.Namespace:
             sub.add_argument("--norm", choices=("l1", "l2", "linf"), default="l1")
             continue
         sub.add_argument("run", help="an output folder, or one snapshot")
-        sub.add_argument("--field", choices=list(figures.LABELS), default="rho")
+        sub.add_argument("--field", default="rho", help=f"{', '.join(figures.LABELS)} or a tracer")
         if kind != "animation":
             sub.add_argument("--snapshot", type=int, default=-1, help="default: the last")
         if kind == "contours":
@@ -68,7 +68,7 @@ def draw(options: argparse.Namespace) -> None:
                 raise SyngeError(f"{path} is not the output of `synge converge --json`") from error
     elif options.kind == "profile":
         snapshot, exact = chosen_snapshot(options), None
-        if "\ntype = riemann\n" in snapshot.case:
+        if "\ntype = riemann\n" in snapshot.case and snapshot.geometry == "cartesian":
             try:
                 exact = Command(options.synge).exact(snapshot)
             except SyngeError as error:

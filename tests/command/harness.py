@@ -87,7 +87,8 @@ def wait_for(path, process):
 
 def assert_same_fields(a, b):
     assert (a.time, a.step) == (b.time, b.step)
-    for name in FIELDS:
+    assert a.tracers.keys() == b.tracers.keys()
+    for name in (*FIELDS, *a.tracers):
         np.testing.assert_array_equal(a.field(name), b.field(name), name)
 
 

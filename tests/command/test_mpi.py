@@ -59,6 +59,23 @@ CASES = {
         "scheme.precision=single",
         "scheme.method=fv",
     ],
+    "wedge": [
+        "jet-breakout",
+        "mesh.cells=19 13",
+        "time.end=0.05",
+        "define.opening=1",
+        "boundary.west=inflow 0.05*power, 0.98, 0, rho/(1 + 99*t*y)",
+    ],
+    "cylinder": [
+        "axisymmetric-jet",
+        "mesh.cells=12 70",
+        "mesh.x=0 3",
+        "mesh.y=0 3",
+        "time.end=0.4",
+        "tracers.band=sin(4*x + y)",
+        "scheme.precision=single",
+    ],
+    "moving-inflow": ["double-mach", "mesh.cells=18 9", "time.end=0.1", "scheme.method=dg"],
     "line": ["blast-mild", "mesh.cells=19", "time.end=0.03", "scheme.entropy=none"],
 }
 

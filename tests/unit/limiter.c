@@ -75,7 +75,7 @@ static int count_faults(const synge_solver *solver, const double *c) {
   const synge_case *setup = solver->setup;
   const struct gauss_rule rule = gauss_rule(setup->scheme.degree + 1);
   const int modes = coefficient_count(setup) / VARIABLES, n = rule.count;
-  const double rate = crossing_rate(setup), t = 2 / setup->spacing[0] / rate - 1,
+  const double rate = setup->crossing_rate, t = 2 / setup->spacing[0] / rate - 1,
                omega = 1 / (4 + 2 * fabs(t));
   double interior[VARIABLES];
   int faults = 0;
@@ -150,7 +150,7 @@ static void euler_step_at_the_proven_cfl_keeps_means_in_the_set(void **state) {
                           .mu = dual_of(1)};
     for (int d = 0; d < setup->dimensions; ++d) {
       euler.courant[d] =
-          dual_of(proven_cfl(&setup->scheme) / crossing_rate(setup) / setup->spacing[d]);
+          dual_of(proven_cfl(&setup->scheme) / setup->crossing_rate / setup->spacing[d]);
     }
     assert_ok(solver->backend->call->run(solver->backend, &solver->problem, &euler, 1, PART_WHOLE,
                                          false, &last_error));

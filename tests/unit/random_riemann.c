@@ -2,6 +2,7 @@
 #include <float.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/text.h"
 #include "physics/recovery.h"
@@ -12,25 +13,29 @@ static int counts[2] = {100, 10};
 
 /* Lorentz factors to 1,000, and densities and pressures over ten decades, as far as the
  * precision holds them. */
-static void add_state(struct text *text, const struct gas *gas, bool single, const char *key) {
+static void add_state(struct text *text, const struct gas *gas, bool single, bool radial,
+                      bool inward, const char *key) {
   double state[STATE_SIZE];
   struct point point;
   do {
     const double lorentz = pick(8)   ? log_uniform(1, 1000)
                            : pick(2) ? 1
                                      : 1000,
-                 angle = pick(3) ? uniform(0, 2 * M_PI) : pick(4) * M_PI / 2;
+                 angle = radial    ? pick(2) * M_PI
+                         : pick(3) ? uniform(0, 2 * M_PI)
+                                   : pick(4) * M_PI / 2;
     const double speed = sqrt(lorentz * lorentz - 1);
     state[STATE_RHO] = pick(6) ? log_uniform(1e-5, 1e5) : pick(2) ? 1e-5 : 1e5;
-    state[STATE_VX] = speed * cos(angle);
-    state[STATE_VY] = speed * sin(angle);
+    state[STATE_VX] = speed * (inward ? -fabs(cos(angle)) : cos(angle));
+    state[STATE_VY] = radial ? 0 : speed * sin(angle);
     state[STATE_P] = pick(6) ? log_uniform(1e-5, 1e5) : pick(2) ? 1e-5 : 1e5;
   } while (gas_point(gas, state, true, &point, NULL) >= 0 ||
            (single && single_holds_point(&point, NULL) != SYNGE_OK));
   text_add(text, "%s = %.17g %.17g %.17g %.17g\n", key, state[0], state[1], state[2], state[3]);
 }
 
-/* With DG's defaults, with any DG scheme, or with finite volumes. */
+enum { DG_DEFAULTS, ANY_DG, VOLUMES, CURVED };
+
 static void write_problem(struct text *text, int dimensions, int kind_of_scheme, bool single) {
   const char *const keys[] = {"left", "right", "ne", "nw", "sw", "se"}, *const sides[] = {
                                                                             "outflow", "outflow",
@@ -41,13 +46,18 @@ static void write_problem(struct text *text, int dimensions, int kind_of_scheme,
   const int columns = dimensions == 1 ? 20 + pick(30) : 10 + pick(8), rows = 10 + pick(8);
   text_add(text, dimensions == 1 ? "[mesh]\ncells = %d\n" : "[mesh]\ncells = %d %d\n", columns,
            rows);
+  const bool spherical = kind_of_scheme == CURVED && pick(2);
+  if (kind_of_scheme == CURVED) {
+    text_add(text, "geometry = %s\nx_spacing = %.17g\n", spherical ? "spherical" : "cylindrical",
+             pick(2) ? 1 : uniform(0.95, 1.05));
+  }
   text_add(text, kind == EOS_IDEAL ? "[gas]\neos = %s\ngamma = %.17g\n" : "[gas]\neos = %s\n",
            gas_names[kind], gamma);
   text_add(text, "[scheme]\naudit = yes\nprecision = %s\n", single ? "single" : "double");
-  if (kind_of_scheme == 2) {
+  if (kind_of_scheme >= VOLUMES) {
     text_add(text, "method = fv\nrelax = %s\nstepper = %s\n", pick(4) ? "auto" : "0",
              stepper_names[STEPPER_RK3 + pick(STEPPERS - 1)]);
-  } else if (kind_of_scheme == 1) {
+  } else if (kind_of_scheme == ANY_DG) {
     text_add(text, "degree = %d\n", pick(3) ? 1 + pick(3) : pick(4));
     text_add(text, "entropy = %s\n",
              bound_names[pick(2)   ? BOUND_NEW2
@@ -59,14 +69,16 @@ static void write_problem(struct text *text, int dimensions, int kind_of_scheme,
     text_add(text, "stepper = %s\n", stepper_names[pick(2) ? STEPPER_MULTISTEP : pick(STEPPERS)]);
   }
   text_add(text, "[time]\nend = 0.4\n[boundary]\nall = %s\n[initial]\nvelocity = four\n",
-           sides[pick(4)]);
+           sides[pick(kind_of_scheme == CURVED ? 3 : 4)]);
   const double x = uniform(0.3, 0.7), y = uniform(0.3, 0.7);
   text_add(text,
            dimensions == 1 ? "type = riemann\nat = %.17g\n"
                            : "type = quadrants\nat = %.17g %.17g\n",
            x, y);
+  /* Gas that leaves the axis empties it faster than floats can follow. */
   for (int n = dimensions == 1 ? 0 : 2; n < (dimensions == 1 ? 2 : 6); ++n) {
-    add_state(text, &gas, single, keys[n]);
+    add_state(text, &gas, single, spherical && dimensions == 1, single && kind_of_scheme == CURVED,
+              keys[n]);
   }
 }
 
@@ -90,20 +102,35 @@ static double coldness(synge_solver *solver) {
   return largest;
 }
 
-static void all_finish(int dimensions, bool single) {
-  int failures = 0;
-  for (int n = 0; n < counts[dimensions - 1]; ++n) {
+/* Converging gas can pass a Lorentz factor of 500. Floats may then stop, if doubles confirm it. */
+static bool outgrows_floats(struct text *text) {
+  memcpy(strstr(text->data, "single"), "double", strlen("double"));
+  synge_solver *solver = create_on(backend_name, text->data);
+  bool outgrown = false;
+  while (!outgrown && solver->time < 0.4) {
+    assert_ok(synge_solver_step(solver, 1, &last_error));
+    outgrown = coldness(solver) * SINGLE_LEAST_THERMAL_SHARE > 0.5;
+  }
+  synge_solver_free(solver);
+  return outgrown;
+}
+
+static void all_finish(int dimensions, bool single, bool curved) {
+  int failures = 0, stopped = 0;
+  for (int n = 0; n < (counts[dimensions - 1] + 2 * curved) / (curved ? 3 : 1); ++n) {
     struct text text = {0};
     synge_diagnostics now = {0};
     seed_random(100000 * dimensions + n);
-    write_problem(&text, dimensions, n % 3, single);
+    write_problem(&text, dimensions, curved ? CURVED : n % 3, single);
     synge_solver *solver = create_on(backend_name, text_string(&text));
     /* S is good to about ε·E/q times the heat capacity, which is at most 20 here. */
     const double roundoff = 1e-12 + 200 * (single ? FLT_EPSILON : DBL_EPSILON) * coldness(solver);
     synge_status status = synge_solver_advance(solver, 0.4, &last_error);
     THEN(status, synge_solver_diagnose(solver, &now, &last_error));
-    if (status != SYNGE_OK || !(now.min_rho > 0 && now.min_p > 0 && now.density_margin > 0 &&
-                                kept_the_bound(solver, &now, roundoff))) {
+    if (curved && solver->out_of_range && outgrows_floats(&text)) {
+      ++stopped;
+    } else if (status != SYNGE_OK || !(now.min_rho > 0 && now.min_p > 0 && now.density_margin > 0 &&
+                                       kept_the_bound(solver, &now, roundoff))) {
       printf("; problem %d: %s\n%s\n", n,
              status == SYNGE_OK ? "the audit failed" : last_error.message, text.data);
       ++failures;
@@ -112,17 +139,26 @@ static void all_finish(int dimensions, bool single) {
     text_free(&text);
   }
   assert_int_equal(failures, 0);
+  assert_in_range(stopped, 0, 1 + counts[dimensions - 1] / 100);
 }
 
-static void problems_in_1d(void **state) { (void)state, all_finish(1, false); }
-static void problems_in_2d(void **state) { (void)state, all_finish(2, false); }
-static void floats_in_1d(void **state) { (void)state, all_finish(1, true); }
-static void floats_in_2d(void **state) { (void)state, all_finish(2, true); }
+static void problems_in_1d(void **state) { (void)state, all_finish(1, false, false); }
+static void problems_in_2d(void **state) { (void)state, all_finish(2, false, false); }
+static void floats_in_1d(void **state) { (void)state, all_finish(1, true, false); }
+static void floats_in_2d(void **state) { (void)state, all_finish(2, true, false); }
+
+static void problems_beside_the_axis_and_the_origin(void **state) {
+  (void)state;
+  for (int n = 0; n < 4; ++n) {
+    all_finish(1 + n % 2, n / 2, true);
+  }
+}
 
 int main(int argc, char **argv) {
-  const struct CMUnitTest tests[] = {
-      cmocka_unit_test(problems_in_1d), cmocka_unit_test(problems_in_2d),
-      cmocka_unit_test(floats_in_1d), cmocka_unit_test(floats_in_2d)};
+  const struct CMUnitTest tests[] = {cmocka_unit_test(problems_in_1d),
+                                     cmocka_unit_test(problems_in_2d),
+                                     cmocka_unit_test(floats_in_1d), cmocka_unit_test(floats_in_2d),
+                                     cmocka_unit_test(problems_beside_the_axis_and_the_origin)};
   choose_backend(argc, argv);
   for (int n = 2; n < MIN(argc, 4); ++n) {
     counts[n - 2] = (int)strtol(argv[n], NULL, 10);

@@ -1,0 +1,48 @@
+/* The geometry of a case's mesh. A volume is the product of one factor along x and one along y. */
+#ifndef SYNGE_MESH_H
+#define SYNGE_MESH_H
+
+#include "case/case.h"
+#include "scheme/legendre.h"
+
+/* Of two neighbouring cells' widths. Beyond it, a quartic through five of them means little. */
+enum { LARGEST_RATIO = 4 };
+
+extern const char *const geometry_names[GEOMETRY_SPHERICAL + 1];
+
+/* Curved or stretched. */
+static inline bool mesh_is_mapped(const synge_case *setup) {
+  return setup->geometry != GEOMETRY_CARTESIAN || setup->growth[0] != 0 || setup->growth[1] != 0;
+}
+
+bool mesh_has_axis(const synge_case *setup, int side); /* or the origin */
+
+/* The coordinate of the point ξ ∈ [−1, 1] of a cell. */
+double case_coordinate(const synge_case *setup, int d, int64_t cell, double xi);
+/* Its inverse, in cells from the lower end. */
+double mesh_place(const synge_case *setup, int d, double x);
+double mesh_width(const synge_case *setup, int d, int64_t cell);
+/* Edge n of the mesh with each cell cut into `parts`. The ends are the case's own. */
+double mesh_edge(const synge_case *setup, int d, int parts, int64_t n);
+
+/* A volume's factor per unit of the coordinate, and that of the part of a cell between two ξ. */
+double mesh_density(const synge_case *setup, int d, double x);
+double mesh_volume(const synge_case *setup, int d, int64_t cell, double from, double to);
+
+/* The Gauss rule of a cell, with weights that are shares of its volume. */
+struct gauss_rule mesh_rule(const synge_case *setup, int d, int64_t cell, struct gauss_rule rule);
+
+/* A/V of a cell's low (s = 0) or high face. Along y it is still to be multiplied by `across`, which
+ * is the mean of 1/r in spherical coordinates, and else 1. */
+double mesh_face(const synge_case *setup, int d, int64_t cell, int s);
+double mesh_across(const synge_case *setup, int64_t column);
+
+/* cfl = Δt·rate, with the rate of the tightest cell. On a uniform Cartesian mesh that is
+ * 1/Δx + 1/Δy. The anisotropy is that of struct scheme. */
+struct crossing {
+  double rate, anisotropy;
+};
+
+struct crossing mesh_crossing(const synge_case *setup);
+
+#endif

@@ -1,0 +1,110 @@
+/* [initial] */
+#include <string.h>
+
+#include "case/expression.h"
+#include "case/reader.h"
+
+void check_state(struct reader *reader, const struct entry *entry, const double state[STATE_SIZE]) {
+  struct point point;
+  synge_error cause;
+  if (case_point(reader->setup, state, reader->setup->four_velocity, &point, &cause) >= 0) {
+    complain(reader, entry, "%s", cause.message);
+  }
+}
+
+static void read_state(struct reader *reader, const char *key, double state[STATE_SIZE]) {
+  const struct entry *entry = require(reader, key);
+  if (read_numbers(reader, entry, "rho vx vy p", STATE_SIZE, true, state)) {
+    check_state(reader, entry, state);
+    emit_numbers(reader, key, state, STATE_SIZE);
+  }
+}
+
+static void resolve_jumps(struct reader *reader, bool mesh_known) {
+  synge_case *setup = reader->setup;
+  const int count = setup->initial == INITIAL_RIEMANN ? 1 : 2;
+  if (count == 1) {
+    read_state(reader, "left", setup->states[0][0]);
+    read_state(reader, "right", setup->states[0][1]);
+    memcpy(setup->states[1], setup->states[0], sizeof setup->states[0]);
+  } else {
+    read_state(reader, "ne", setup->states[1][1]);
+    read_state(reader, "nw", setup->states[1][0]);
+    read_state(reader, "sw", setup->states[0][0]);
+    read_state(reader, "se", setup->states[0][1]);
+  }
+  if (count > setup->dimensions) {
+    complain(reader, take(reader, "type"), "quadrants need a 2D mesh; give mesh.cells two numbers");
+    mesh_known = false;
+  }
+  setup->at[0] = 0.5 * (setup->lower[0] + setup->upper[0]);
+  setup->at[1] = count == 1 ? setup->lower[1] : 0.5 * (setup->lower[1] + setup->upper[1]);
+  const struct entry *at = take(reader, "at");
+  if (read_numbers(reader, at, count == 1 ? "x" : "x y", count, false, setup->at) && mesh_known) {
+    for (int d = 0; d < count; ++d) {
+      if (setup->at[d] < setup->lower[d] || setup->at[d] > setup->upper[d]) {
+        complain(reader, at, "%s = %g lies outside the mesh", variable_names[d], setup->at[d]);
+      }
+    }
+  }
+  emit_numbers(reader, "at", setup->at, count);
+}
+
+static void resolve_formulas(struct reader *reader) {
+  synge_case *setup = reader->setup;
+  const char *const keys[2][STATE_SIZE] = {{"rho", "vx", "vy", "p"}, {"rho", "ux", "uy", "p"}};
+  for (int n = 0; n < STATE_SIZE; ++n) {
+    const bool velocity = n == STATE_VX || n == STATE_VY;
+    const struct entry *entry =
+        velocity ? take(reader, keys[setup->four_velocity][n]) : require(reader, keys[0][n]);
+    if (!entry && velocity && setup->four_velocity && reader->four_declared) {
+      entry = take(reader, keys[0][n]);
+    }
+    struct definition formula = {.value = {"0", setup->name}};
+    read_formula(reader, entry, space_of(setup) | 1U << VARIABLE_T | density_for(n), &formula);
+    setup->formulas[n] = formula.value;
+  }
+  setup->exact = read_switch(reader, "exact", false);
+}
+
+static void resolve_file(struct reader *reader) {
+  synge_case *setup = reader->setup;
+  const struct entry *entry = require(reader, "file");
+  if (entry) {
+    const bool relative = reader->home && !entry->overrides && *entry->value != '/';
+    setup->file.text =
+        relative ? arena_format(&setup->arena, "%s/%s", reader->home, entry->value) : entry->value;
+    setup->file.origin = entry->origin;
+    emit_path(reader, "file", setup->file.text);
+  }
+}
+
+void resolve_initial(struct reader *reader, bool mesh_known) {
+  synge_case *setup = reader->setup;
+  begin_section(reader, "initial", true);
+  const int before = reader->complaint_count;
+  const struct entry *type = require(reader, "type");
+  setup->initial =
+      read_word(reader, "type", "riemann quadrants formula file callback", INITIAL_FORMULA);
+  if (reader->complaint_count > before) {
+    return;
+  }
+  const bool implied =
+      setup->initial == INITIAL_FORMULA && (take(reader, "ux") || take(reader, "uy"));
+  reader->four_declared = take(reader, "velocity") != NULL;
+  setup->four_velocity = read_word(reader, "velocity", "three four", implied);
+  if (implied && !setup->four_velocity) {
+    complain(reader, take(reader, "velocity"), "ux and uy are four-velocities; use vx and vy");
+  }
+  if (setup->initial == INITIAL_FORMULA) {
+    resolve_formulas(reader);
+  } else if (setup->initial == INITIAL_FILE) {
+    resolve_file(reader);
+  } else if (setup->initial != INITIAL_CALLBACK) {
+    resolve_jumps(reader, mesh_known);
+  }
+  refuse_unused(reader, type,
+                implied
+                    ? "beside ux or uy, or by type = formula"
+                    : arena_format(&setup->arena, "by type = %s", lowered(reader, type->value)));
+}

@@ -1,0 +1,127 @@
+/* An inflow side in the form that each method's kernels read. */
+#include <math.h>
+
+#include "case/mesh.h"
+#include "physics/recovery.h"
+#include "setup/inflow_face.h"
+
+/* Widens `range` by a face, and gives it in the solver's unit. */
+static synge_status take_face(struct inflow *inflow, int64_t cell, double time, double unit,
+                              struct inflow_face *face, struct range *range, synge_error *error) {
+  TRY(inflow_face(inflow, cell, time, face, error));
+  inflow_face_range(inflow, face, range);
+  if (face->kind == SIDE_INFLOW && unit != 1) {
+    for (int n = 0; n < inflow->nodes.count; ++n) {
+      face->nodes[n] = point_in_unit(face->nodes[n], unit);
+    }
+    face->middle = point_in_unit(face->middle, unit);
+    face->least_entropy += log(unit);
+  }
+  return SYNGE_OK;
+}
+
+/* The blend reads no foothold of an inflow state. */
+static double face_summary(const struct problem *problem, const struct inflow_face *face,
+                           int plane) {
+  const struct point *middle = &face->middle;
+  if (problem->bound == BOUND_MEANS && plane == SUMMARY_INVERSE && face->kind == SIDE_INFLOW) {
+    return 1 / (middle->u[ENERGY] + middle->p);
+  }
+  return plane == SUMMARY_PRESSURE  ? middle->p
+         : plane == SUMMARY_ENTROPY ? middle->entropy
+                                    : face->least_entropy;
+}
+
+/* `edge` points at the cell's entry in plane 0. The kernel recovers the nodes' pressures itself. */
+static void write_face(const struct problem *problem, const struct inflow_face *face, int nodes,
+                       double *edge, int64_t length) {
+  for (int n = 0; n < nodes; ++n) {
+    for (int v = 0; v < VARIABLES; ++v) {
+      edge[EDGE_NODE(n, v) * length] = face->nodes[n].u[v];
+    }
+  }
+  for (int v = 0; v < VARIABLES; ++v) {
+    edge[EDGE_MEAN(nodes, v) * length] = face->middle.u[v];
+  }
+  for (int plane = 0; plane < problem->summaries; ++plane) {
+    for (int layer = 0; layer < GHOSTS; ++layer) {
+      edge[EDGE_SUMMARY(nodes, layer, plane) * length] = face_summary(problem, face, plane);
+    }
+  }
+  edge[edge_planes(problem) * length] = face->kind;
+}
+
+synge_status inflow_traces(struct inflow *inflow, const struct block *block,
+                           const struct problem *problem, double time, double *edge,
+                           struct range *range, synge_error *error) {
+  const int along = 1 - inflow->side / 2;
+  const int64_t length = block->cells[along];
+  for (int64_t n = 0; n < length; ++n) {
+    struct inflow_face face;
+    TRY(take_face(inflow, block->first[along] + n, time, problem->unit, &face, range, error));
+    write_face(problem, &face, inflow->nodes.count, edge + n, length);
+  }
+  return SYNGE_OK;
+}
+
+/* A larger change means that the inflow jumps within the step. The bound on means rests on the
+ * face's mean alone, which stays; a bound at nodes rests on these, so they stay too. */
+void inflow_align_traces(const struct problem *problem, int64_t length, const double *edges,
+                         const double *weights, int count, double *edge) {
+  const int nodes = (int)FACE_NODES_OF(problem->grid.dimensions, problem->grid.degree);
+  const int64_t kinds = edge_planes(problem) * length, size = kinds + length;
+  for (int64_t place = 0; problem->bound <= BOUND_MEANS && place < length; ++place) {
+    bool steady = true;
+    for (int n = 0; n < count; ++n) {
+      steady &= weights[n] == 0 || edges[n * size + kinds + place] == SIDE_INFLOW;
+    }
+    for (int node = 0; steady && edge[kinds + place] == SIDE_INFLOW && node < nodes; ++node) {
+      double u[VARIABLES], moved[VARIABLES];
+      for (int v = 0; v < VARIABLES; ++v) {
+        const int64_t at = EDGE_NODE(node, v) * length + place;
+        moved[v] = u[v] = edge[at];
+        for (int n = 0; n < count; ++n) {
+          moved[v] += weights[n] == 0 ? 0 : weights[n] * (edges[n * size + at] - u[v]);
+        }
+      }
+      const bool small = fabs(moved[MASS] / u[MASS] - 1) < 0.01 &&
+                         fabs(thermal_energy(moved) / thermal_energy(u) - 1) < 0.01;
+      for (int v = 0; small && v < VARIABLES; ++v) {
+        edge[EDGE_NODE(node, v) * length + place] = moved[v];
+      }
+    }
+  }
+}
+
+/* Mirrored nodes are added in pairs, and a uniform state keeps its bits. */
+static double face_mean(const struct gauss_rule *rule, const struct inflow_face *face, int v) {
+  const int last = rule->count - 1;
+  const double middle = face->nodes[last / 2].u[v], low = face->nodes[0].u[v] - middle,
+               high = face->nodes[last].u[v] - middle;
+  return middle +
+         (rule->weights[0] * (low + high) + (rule->weights[last] - rule->weights[0]) * high);
+}
+
+synge_status inflow_means(struct inflow *inflow, const struct block *block,
+                          const struct problem *problem, double time, double *edge,
+                          struct range *range, synge_error *error) {
+  const synge_case *setup = inflow->setup;
+  const int along = 1 - inflow->side / 2;
+  const int64_t length = block->cells[along] + 2, cells = setup->cells[along];
+  const bool wraps = setup->sides[2 * along].kind == SIDE_PERIODIC,
+             uniform = !(setup->sides[inflow->side].state_varies & IN_SPACE);
+  for (int64_t n = 0; n < length; ++n) {
+    const int64_t place = block->first[along] + n - 1,
+                  cell = wraps ? (place + cells) % cells : MIN(MAX(place, 0), cells - 1);
+    struct inflow_face face;
+    TRY(take_face(inflow, cell, time, problem->unit, &face, range, error));
+    const struct gauss_rule rule =
+        uniform ? inflow->nodes : mesh_rule(setup, along, cell, inflow->nodes);
+    for (int v = 0; v < VARIABLES + setup->tracer_count; ++v) {
+      edge[v * length + n] =
+          v < VARIABLES ? face_mean(&rule, &face, v) : face.tracers[v - VARIABLES];
+    }
+    edge[(VARIABLES + setup->tracer_count) * length + n] = face.kind;
+  }
+  return SYNGE_OK;
+}

@@ -1,0 +1,36 @@
+/* An inflow side, a face at a time. Where it varies, this runs at every stage, so what does not
+ * depend on the place or on the time is evaluated once. */
+#ifndef SYNGE_INFLOW_FACE_H
+#define SYNGE_INFLOW_FACE_H
+
+#include "scheme/legendre.h"
+#include "setup/inflow.h"
+#include "setup/source.h"
+
+struct inflow_face {
+  int kind;
+  struct point nodes[MAX_DEGREE + 1], middle;
+  double tracers[MAX_TRACERS];
+  double least_entropy;
+};
+
+struct inflow {
+  const synge_case *setup;
+  int side;
+  struct source source;
+  struct tracer_formulas tracers;
+  int where; /* its formula, or −1 */
+  struct gauss_rule nodes;
+  unsigned char *coverage; /* of each face, if `where` is constant in time but the state is not */
+  struct inflow_face last; /* that was covered */
+  double last_time;
+};
+
+/* The face of the side's cell number `cell` in the whole mesh. */
+synge_status inflow_face(struct inflow *inflow, int64_t cell, double time, struct inflow_face *face,
+                         synge_error *error);
+
+void inflow_face_range(const struct inflow *inflow, const struct inflow_face *face,
+                       struct range *range);
+
+#endif

@@ -1,0 +1,17 @@
+/* The tables by which the kernels know a mapped mesh. */
+#ifndef SYNGE_METRICS_H
+#define SYNGE_METRICS_H
+
+#include "parallel/block.h"
+
+static inline int64_t metrics_size(const struct block *block, int d) {
+  return METRIC_AT(block->cells[d], METRIC_PLANES, -METRIC_MARGIN);
+}
+
+/* Fills the planes of layout.h for direction d. */
+void metrics_fill(const synge_case *setup, const struct block *block, int d, double *planes);
+
+/* stage.courant of an Euler step. On a mapped mesh the directions share the tightest cell's cfl. */
+double metrics_courant(const synge_case *setup, int d, double dt);
+
+#endif

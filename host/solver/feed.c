@@ -1,0 +1,121 @@
+/* Carries the inflow to the back end. */
+#include <string.h>
+
+#include "solver/solver.h"
+
+static int64_t edge_size(const synge_solver *solver, int side) {
+  return solver->method->edge_size(solver, side, SIDE_INFLOW);
+}
+
+static size_t edge_bytes(const synge_solver *solver, int side) {
+  return (size_t)(edge_size(solver, side) * scalar_bytes(solver->problem.precision));
+}
+
+static synge_status evaluate(synge_solver *solver, int side, double time, double *edge,
+                             struct range *range, synge_error *error) {
+  struct inflow **inflow = &solver->feed.sides[side];
+  TRY(*inflow ? SYNGE_OK : inflow_open(solver->setup, side, inflow, error));
+  return solver->method->inflow(*inflow, &solver->block, &solver->problem, time, edge, range,
+                                error);
+}
+
+synge_status feed_steady(synge_solver *solver, int side, struct range *range, synge_error *error) {
+  double *edge = solver->feed.edges;
+  TRY(evaluate(solver, side, 0, edge, range, error));
+  narrow_values(solver, edge, edge, edge_size(solver, side));
+  return copy_and_wait(solver, solver->problem.sides[side].outside, edge, edge_bytes(solver, side),
+                       false, error);
+}
+
+static int first_at_its_time(const struct scheme *scheme, int stage) {
+  int first = 0;
+  while (stage_time(scheme, first) != stage_time(scheme, stage)) {
+    ++first;
+  }
+  return first;
+}
+
+/* A stage's cells are right to first order only, by design, and an exact inflow beside them would
+ * cost the step its order (Carpenter et al. 1995). So the inflow gets the same error: that which
+ * the stages would make of the polynomial through its values at their times. weights[stage][n] is
+ * the share of the value at stage n's time. */
+static void find_weights(const struct scheme *scheme, int count,
+                         double weights[MAX_STAGES][MAX_STAGES]) {
+  for (int n = 0; n < count; ++n) {
+    double lagrange[MAX_STAGES] = {first_at_its_time(scheme, n) == n}, inputs[MAX_STAGES];
+    for (int other = 0; other < count; ++other) {
+      const double time = stage_time(scheme, other), gap = stage_time(scheme, n) - time;
+      for (int k = MAX_STAGES - 1; k >= 0 && gap != 0 && first_at_its_time(scheme, other) == other;
+           --k) {
+        lagrange[k] = ((k ? lagrange[k - 1] : 0) - time * lagrange[k]) / gap;
+      }
+    }
+    stage_inputs(scheme, lagrange, inputs);
+    for (int stage = 0; stage < count; ++stage) {
+      weights[stage][n] = inputs[stage];
+    }
+  }
+}
+
+static char *slot_of(const synge_solver *solver, int side, int stage) {
+  return solver->feed.slots[side] +
+         (size_t)(solver->feed.turn * MAX_STAGES + stage) * edge_bytes(solver, side);
+}
+
+static synge_status fill_slots(synge_solver *solver, int side, double start, double dt, int count,
+                               struct range *range, synge_error *error) {
+  const struct scheme *scheme = &solver->setup->scheme;
+  const int64_t size = edge_size(solver, side);
+  double *edges = solver->feed.edges, *edge = edges + MAX_STAGES * size,
+         weights[MAX_STAGES][MAX_STAGES];
+  for (int stage = 0; stage < count; ++stage) {
+    if (first_at_its_time(scheme, stage) == stage) {
+      TRY(evaluate(solver, side, start + dt * stage_time(scheme, stage), edges + stage * size,
+                   range, error));
+    }
+  }
+  find_weights(scheme, solver->method->align_inflow ? count : 0, weights);
+  for (int stage = 0; stage < count; ++stage) {
+    memcpy(edge, edges + first_at_its_time(scheme, stage) * size, sizeof *edge * (size_t)size);
+    if (solver->method->align_inflow) {
+      solver->method->align_inflow(&solver->problem, solver->block.cells[1 - side / 2], edges,
+                                   weights[stage], count, edge);
+    }
+    narrow_values(solver, slot_of(solver, side, stage), edge, size);
+  }
+  return SYNGE_OK;
+}
+
+/* A back end's failure is kept for later, as the halo's is, or the other ranks would hang. */
+synge_status feed_prepare(synge_solver *solver, double start, double dt, int count,
+                          synge_error *error) {
+  struct backend *backend = solver->backend;
+  struct halo *halo = &solver->halo;
+  /* The last mark came before the last step, so this waits only for the one that had these slots.
+   */
+  THEN(halo->trouble, backend->call->wait(backend, &halo->cause));
+  THEN(halo->trouble, backend->call->mark(backend, &halo->cause));
+  solver->feed.turn ^= 1;
+  struct range range = range_empty();
+  synge_status status = SYNGE_OK;
+  for (int side = 0; side < MAX_SIDES; ++side) {
+    THEN(status, solver->feed.slots[side]
+                     ? fill_slots(solver, side, start, dt, count, &range, error)
+                     : SYNGE_OK);
+  }
+  TRY(ranks_agree(&solver->ranks, status, error));
+  TRY(ranks_reduce(&solver->ranks, &range.entropy, 1, REDUCE_LEAST, error));
+  solver_set_bound(solver, MIN(solver->entropy_bound, range.entropy));
+  return SYNGE_OK;
+}
+
+void feed_stage(synge_solver *solver, int stage) {
+  for (int side = 0; side < MAX_SIDES; ++side) {
+    if (solver->feed.slots[side]) {
+      THEN(solver->halo.trouble,
+           solver->backend->call->copy(solver->backend, solver->problem.sides[side].outside,
+                                       slot_of(solver, side, stage), edge_bytes(solver, side),
+                                       false, &solver->halo.cause));
+    }
+  }
+}
