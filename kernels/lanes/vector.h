@@ -27,7 +27,7 @@ typedef int64_t integer __attribute__((vector_size(8 * LANES)));
 #define PACKED(name) BY_PRECISION(name##_pd, name##_ps)
 
 #if VECTOR_BYTES == 64
-#include <immintrin.h>
+#include "lanes/intrinsics.h"
 #define COMPARE BY_PRECISION(_mm512_cmp_pd_mask, _mm512_cmp_ps_mask)
 typedef BY_PRECISION(__mmask8, __mmask16) mask;
 INLINE real splat(scalar x) { return PACKED(_mm512_set1)(x); }
@@ -40,7 +40,7 @@ INLINE mask equal(real a, real b) { return COMPARE(a, b, _CMP_EQ_OQ); }
 INLINE bool any_lane(mask a) { return a != 0; }
 INLINE real choose(mask m, real yes, real no) { return PACKED(_mm512_mask_blend)(m, no, yes); }
 #elif VECTOR_BYTES == 32
-#include <immintrin.h>
+#include "lanes/intrinsics.h"
 typedef bits mask;
 INLINE real splat(scalar x) { return PACKED(_mm256_set1)(x); }
 INLINE real fused(real a, real b, real c) { return PACKED(_mm256_fmadd)(a, b, c); }
