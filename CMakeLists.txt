@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.21)
 project(
   Synge
-  VERSION 0.1.0
+  VERSION 0.2.0
   DESCRIPTION "Special-relativistic hydrodynamics with entropy-preserving DG and finite volumes"
   LANGUAGES C CXX)
 
@@ -75,6 +75,9 @@ add_executable(synge_program host/base/error.c host/base/json.c host/base/text.c
 target_link_libraries(synge_program PRIVATE synge_command synge m)
 file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_target_properties(synge_program PROPERTIES OUTPUT_NAME synge INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+
+# The Python package reads the header that lies with the library.
+configure_file(include/synge/synge.h include/synge/synge.h COPYONLY)
 
 include(cmake/Install.cmake)
 

@@ -1,13 +1,21 @@
-# cmake --install, find_package(Synge), pkg-config, and the Debian package.
+# cmake --install, find_package(Synge), pkg-config, the wheel and the Debian package.
 include(CMakePackageConfigHelpers)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/Synge)
 
 install(TARGETS synge_program)
+install(DIRECTORY include/synge TYPE INCLUDE)
+if(SKBUILD)
+  # A wheel has no links, and would hold the library three times.
+  set_property(TARGET synge PROPERTY VERSION)
+  set_property(TARGET synge PROPERTY SOVERSION)
+  install(TARGETS synge)
+  install(FILES python/synge_command.py DESTINATION ${SKBUILD_PLATLIB_DIR})
+  return()
+endif()
 install(TARGETS synge EXPORT Synge)
 install(EXPORT Synge NAMESPACE Synge:: FILE SyngeConfig.cmake DESTINATION ${package_folder})
 write_basic_package_version_file(SyngeConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/SyngeConfigVersion.cmake DESTINATION ${package_folder})
-install(DIRECTORY include/synge TYPE INCLUDE)
 install(DIRECTORY cases DESTINATION ${CMAKE_INSTALL_DATADIR}/synge)
 install(DIRECTORY docs examples DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/synge)
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/synge)

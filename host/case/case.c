@@ -37,17 +37,21 @@ const char *synge_case_tracer(const synge_case *setup, int index) {
   return index >= 0 && index < setup->tracer_count ? setup->tracers[index].name : NULL;
 }
 
-synge_status synge_case_edges(const synge_case *setup, int direction, double *edges, size_t count,
-                              synge_error *error) {
+synge_status synge_case_edges(const synge_case *setup, int direction, int parts, double *edges,
+                              size_t count, synge_error *error) {
   if (direction < 0 || direction >= MAX_DIMENSIONS) {
     return RAISE(error, SYNGE_BAD_INPUT, "there is no direction %d", direction);
   }
-  if (count <= (size_t)setup->cells[direction]) {
-    return RAISE(error, SYNGE_BAD_INPUT, "the mesh has %lld edges, but there is room for %zu",
-                 (long long)setup->cells[direction] + 1, count);
+  if (parts < 1 || parts > MAX_SAMPLES) {
+    return RAISE(error, SYNGE_BAD_INPUT, "a cell has 1 to %d parts, not %d", MAX_SAMPLES, parts);
   }
-  for (int64_t n = 0; n <= setup->cells[direction]; ++n) {
-    edges[n] = mesh_edge(setup, direction, 1, n);
+  const int64_t last = setup->cells[direction] * parts;
+  if (count <= (size_t)last) {
+    return RAISE(error, SYNGE_BAD_INPUT, "the mesh has %lld edges, but there is room for %zu",
+                 (long long)last + 1, count);
+  }
+  for (int64_t n = 0; n <= last; ++n) {
+    edges[n] = mesh_edge(setup, direction, parts, n);
   }
   return SYNGE_OK;
 }

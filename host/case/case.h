@@ -48,7 +48,8 @@ struct tracer {
 struct synge_case {
   struct arena arena;
   int references;
-  const char *name; /* of its file, for messages */
+  const char *name;  /* of its file, for messages */
+  const char *title; /* for pictures: that file's stem */
   const char *text;
   const char *physics; /* the part of `text` that a resumed run may not change */
 
@@ -84,6 +85,8 @@ struct synge_case {
   struct formula file;
   synge_initial_function callback;
   void *user;
+  synge_initial_data supplied;
+  bool supplied_four; /* its velocities are four-velocities */
 
   struct case_side sides[MAX_SIDES];
 

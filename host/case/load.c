@@ -29,9 +29,15 @@ static synge_status resolve(struct reader *reader, const char *text, const char 
   return report_complaints(reader, error);
 }
 
+/* What the caller adds to a case's text. */
+struct additions {
+  const char *const *overrides;
+  int count;
+  const synge_initial_data *data; /* or null */
+};
+
 static synge_status parse(const char *bytes, size_t size, const char *name, bool from_file,
-                          const char *const *overrides, int override_count, synge_case **result,
-                          synge_error *error) {
+                          struct additions more, synge_case **result, synge_error *error) {
   synge_case *setup = calloc(1, sizeof *setup);
   struct reader *reader = calloc(1, sizeof *reader);
   if (!setup || !reader) {
@@ -39,15 +45,22 @@ static synge_status parse(const char *bytes, size_t size, const char *name, bool
     free(reader);
     return OUT_OF_MEMORY(error);
   }
-  const char *slash = strrchr(name, '/');
+  const char *slash = strrchr(name, '/'), *stem = slash ? slash + 1 : name,
+             *dot = strrchr(stem, '.');
   setup->references = 1;
   setup->name = arena_format(&setup->arena, "%s", name);
+  setup->title = arena_copy(
+      &setup->arena, stem,
+      MIN(dot && dot > stem ? (size_t)(dot - stem) : strlen(stem), strcspn(stem, "\r\n")));
+  if (more.data) {
+    setup->supplied = *more.data;
+  }
   reader->setup = setup;
   reader->home =
       from_file && slash ? arena_copy(&setup->arena, name, (size_t)(slash - name)) : NULL;
   struct text text = {0};
   synge_status status = decode_text(bytes, size, name, &text, error);
-  THEN(status, resolve(reader, text_string(&text), overrides, override_count, error));
+  THEN(status, resolve(reader, text_string(&text), more.overrides, more.count, error));
   text_free(&text);
   text_free(&reader->resolved);
   text_free(&reader->physics);
@@ -64,7 +77,8 @@ synge_status synge_case_parse(const char *text, size_t size, const char *name,
                               const char *const *overrides, int override_count, synge_case **result,
                               synge_error *error) {
   *result = NULL;
-  return parse(text, size, name ? name : "case", false, overrides, override_count, result, error);
+  return parse(text, size, name ? name : "case", false,
+               (struct additions){overrides, override_count, NULL}, result, error);
 }
 
 const char *synge_shipped_case(int index, const char **name) {
@@ -77,16 +91,20 @@ const char *synge_shipped_case(int index, const char **name) {
   return shipped_cases[index].text;
 }
 
-synge_status synge_case_load(const char *path, const char *const *overrides, int override_count,
-                             synge_case **result, synge_error *error) {
+synge_status synge_case_compose(const char *path, const char *const *overrides, int override_count,
+                                const synge_initial_data *data, synge_case **result,
+                                synge_error *error) {
+  const struct additions more = {overrides, override_count, data};
   *result = NULL;
+  if (!path) {
+    return parse("\n", 1, "settings", false, more, result, error);
+  }
   struct stat about;
   const bool missing = stat(path, &about) != 0 && errno == ENOENT;
   for (int n = 0; (missing || S_ISDIR(about.st_mode)) && n < shipped_case_count; ++n) {
     const struct shipped_case *shipped = &shipped_cases[n];
     if (strcmp(path, shipped->name) == 0) {
-      return parse(shipped->text, strlen(shipped->text), path, false, overrides, override_count,
-                   result, error);
+      return parse(shipped->text, strlen(shipped->text), path, false, more, result, error);
     }
   }
   if (missing) {
@@ -95,10 +113,14 @@ synge_status synge_case_load(const char *path, const char *const *overrides, int
   }
   struct text bytes = {0};
   synge_status status = file_read(path, MAX_FILE_BYTES, &bytes, error);
-  THEN(status, parse(text_string(&bytes), bytes.size, path, true, overrides, override_count, result,
-                     error));
+  THEN(status, parse(text_string(&bytes), bytes.size, path, true, more, result, error));
   text_free(&bytes);
   return status;
+}
+
+synge_status synge_case_load(const char *path, const char *const *overrides, int override_count,
+                             synge_case **result, synge_error *error) {
+  return synge_case_compose(path, overrides, override_count, NULL, result, error);
 }
 
 static void add_word(struct text *text, const char *section_and_key, const char *word) {
@@ -132,8 +154,9 @@ synge_status synge_case_create(const synge_settings *settings, synge_case **resu
   *result = NULL;
   const synge_status status =
       text.failed ? OUT_OF_MEMORY(error)
-                  : parse(text.data, text.size, "settings", false, settings->overrides,
-                          settings->override_count, result, error);
+                  : parse(text.data, text.size, "settings", false,
+                          (struct additions){settings->overrides, settings->override_count, NULL},
+                          result, error);
   text_free(&text);
   if (status == SYNGE_OK) {
     (*result)->callback = settings->initial;

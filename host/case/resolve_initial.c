@@ -79,9 +79,30 @@ static void resolve_file(struct reader *reader) {
   }
 }
 
+/* The program's function takes the place of the file's data, but the file's inflow keeps its kind
+ * of velocity. */
+static void resolve_supplied(struct reader *reader) {
+  synge_case *setup = reader->setup;
+  const struct entry *velocity = take(reader, "velocity"), supplier = {.overrides = true};
+  bool implied = false;
+  for (int n = 0; n < reader->entry_count; ++n) {
+    const struct entry *entry = &reader->entries[n];
+    implied |= strcmp(entry->section, "initial") == 0 && word_index(entry->key, "ux uy") >= 0;
+  }
+  setup->initial = INITIAL_CALLBACK;
+  emit(reader, "type", "callback");
+  setup->four_velocity = read_word(reader, "velocity", "three four", implied);
+  setup->supplied_four = setup->four_velocity && velocity && velocity->overrides;
+  refuse_unused(reader, &supplier, "when the program gives the initial data");
+}
+
 void resolve_initial(struct reader *reader, bool mesh_known) {
   synge_case *setup = reader->setup;
   begin_section(reader, "initial", true);
+  if (setup->supplied.states) {
+    resolve_supplied(reader);
+    return;
+  }
   const int before = reader->complaint_count;
   const struct entry *type = require(reader, "type");
   setup->initial =

@@ -73,14 +73,7 @@ void resolve_output(struct reader *reader) {
   synge_case *setup = reader->setup;
   begin_section(reader, "output", false);
   const struct entry *folder = take(reader, "dir");
-  const char *slash = strrchr(setup->name, '/'), *stem = slash ? slash + 1 : setup->name,
-             *dot = strrchr(stem, '.');
-  setup->folder =
-      folder ? folder->value
-             : arena_format(&setup->arena, "out/%.*s",
-                            (int)MIN(dot && dot > stem ? (size_t)(dot - stem) : strlen(stem),
-                                     strcspn(stem, "\r\n")),
-                            stem);
+  setup->folder = folder ? folder->value : arena_format(&setup->arena, "out/%s", setup->title);
   if (strlen(setup->folder) > LONGEST_FOLDER) {
     complain(reader, folder, "a path may have at most %d bytes", LONGEST_FOLDER);
   }

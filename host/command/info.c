@@ -11,6 +11,7 @@ void describe_machine(struct call *call) {
   json_string(json, "version", synge_version());
   json_string(json, "processor", machine.processor);
   json_string(json, "isa", machine.isa);
+  json_string(json, "isas", machine.isas);
   json_integer(json, "threads", machine.threads);
   json_bool(json, "mpi", machine.mpi);
   json_string(json, "cuda_architectures", machine.cuda_architectures);

@@ -48,7 +48,7 @@ void wave_init(struct wave *wave, const struct gas *gas, const double state[STAT
                bool four_velocity, double sign) {
   long double u[MAX_DIMENSIONS];
   gas_four_velocity(state, four_velocity, u);
-  *wave = (struct wave){.gas = *gas, .sign = sign, .gauss = gauss_rule(6)};
+  *wave = (struct wave){.gas = *gas, .sign = sign, .gauss = gauss_legendre(6)};
   wave->ahead = (struct flow){state[STATE_P] / state[STATE_RHO], state[STATE_P],
                               (double)asinhl(u[0] / sqrtl(1 + u[1] * u[1]))};
   wave->A = (double)u[1] * thermodynamics(wave, wave->ahead.theta).h;

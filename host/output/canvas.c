@@ -1,72 +1,86 @@
 #include "output/canvas.h"
 
-#include <png.h>
-#include <stdlib.h>
-#include <string.h>
+#include <math.h>
 
 #include "base/files.h"
 
-enum { CHANNELS = 3 };
-
-synge_status canvas_create(struct canvas *canvas, int width, int height, synge_error *error) {
-  const size_t bytes = (size_t)CHANNELS * width * height;
-  *canvas = (struct canvas){width, height, malloc(bytes)};
-  if (!canvas->pixels) {
-    return OUT_OF_MEMORY(error);
-  }
-  memset(canvas->pixels, 0xff, bytes);
-  return SYNGE_OK;
+/* On a machine without fonts, Cairo falls back on the one that it has built in. */
+cairo_t *canvas_create(int width, int height) {
+  cairo_surface_t *surface = cairo_image_surface_create(CAIRO_FORMAT_RGB24, width, height);
+  cairo_t *canvas = cairo_create(surface);
+  cairo_surface_destroy(surface);
+  canvas_colour(canvas, PAPER);
+  cairo_paint(canvas);
+  canvas_colour(canvas, INK);
+  cairo_font_options_t *options = cairo_font_options_create();
+  cairo_font_options_set_antialias(options, CAIRO_ANTIALIAS_GRAY); /* pictures get scaled */
+  cairo_set_font_options(canvas, options);
+  cairo_font_options_destroy(options);
+  cairo_select_font_face(canvas, "sans-serif", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_NORMAL);
+  cairo_set_font_size(canvas, FONT_SIZE);
+  cairo_set_line_width(canvas, 1);
+  return canvas;
 }
 
-void canvas_fill(struct canvas *canvas, int x0, int y0, int x1, int y1, unsigned colour) {
-  for (int y = MAX(MIN(y0, y1), 0); y <= MIN(MAX(y0, y1), canvas->height - 1); ++y) {
-    for (int x = MAX(x0, 0); x <= MIN(x1, canvas->width - 1); ++x) {
-      for (int c = 0; c < CHANNELS; ++c) {
-        canvas->pixels[((size_t)y * canvas->width + x) * CHANNELS + c] =
-            (unsigned char)(colour >> 8 * (CHANNELS - 1 - c));
-      }
+void canvas_colour(cairo_t *canvas, unsigned colour) {
+  cairo_set_source_rgb(canvas, (colour >> 16 & 255) / 255.0, (colour >> 8 & 255) / 255.0,
+                       (colour & 255) / 255.0);
+}
+
+double canvas_text_width(cairo_t *canvas, const char *text) {
+  cairo_text_extents_t extents;
+  cairo_text_extents(canvas, text, &extents);
+  return extents.x_advance;
+}
+
+void canvas_text(cairo_t *canvas, double x, double y, double align, const char *text) {
+  cairo_move_to(canvas, round(x - align * canvas_text_width(canvas, text)),
+                round(y + 0.36 * FONT_SIZE));
+  cairo_show_text(canvas, text);
+  cairo_new_path(canvas);
+}
+
+void canvas_upright_text(cairo_t *canvas, double x, double y, const char *text) {
+  cairo_save(canvas);
+  cairo_translate(canvas, round(x), round(y));
+  cairo_rotate(canvas, -M_PI / 2);
+  canvas_text(canvas, 0, 0, 0.5, text);
+  cairo_restore(canvas);
+}
+
+void canvas_paint(cairo_t *canvas, int left, int top, int width, int height,
+                  unsigned (*colour)(const void *context, int x, int y), const void *context) {
+  if (cairo_status(canvas) != CAIRO_STATUS_SUCCESS) {
+    return;
+  }
+  cairo_surface_t *surface = cairo_get_target(canvas);
+  cairo_surface_flush(surface);
+  uint32_t *pixels = (uint32_t *)cairo_image_surface_get_data(surface);
+  const size_t pitch = (size_t)cairo_image_surface_get_stride(surface) / sizeof *pixels;
+  for (int y = 0; y < height; ++y) {
+    for (int x = 0; x < width; ++x) {
+      pixels[(size_t)(top + y) * pitch + (size_t)(left + x)] = colour(context, x, y);
     }
   }
+  cairo_surface_mark_dirty(surface);
 }
 
-void canvas_print(struct canvas *canvas, int x, int y, const char *format, ...) {
-  /* 3×5 glyphs, an octal digit to a row. */
-  static const char characters[] = "0123456789.-+=eghloprtvxy";
-  static const int glyphs[] = {075557, 026227, 071747, 071317, 055711, 074717, 074757,
-                               071222, 075757, 075717, 000002, 000700, 002720, 007070,
-                               074647, 034553, 055755, 044447, 025552, 065644, 065655,
-                               072222, 055552, 055255, 055222};
-  char line[200];
-  va_list arguments;
-  va_start(arguments, format);
-  plain_vformat(line, sizeof line, format, arguments);
-  va_end(arguments);
-  for (const char *c = line; *c; ++c, x += 8) {
-    const char *known = strchr(characters, *c);
-    for (int dot = 0; known && dot < 15; ++dot) {
-      if (glyphs[known - characters] >> (14 - dot) & 1) {
-        canvas_fill(canvas, x + dot % 3 * 2, y + dot / 3 * 2, x + dot % 3 * 2 + 1,
-                    y + dot / 3 * 2 + 1, BLACK);
-      }
-    }
-  }
+static cairo_status_t keep_bytes(void *png, const unsigned char *bytes, unsigned count) {
+  text_append(png, (const char *)bytes, count);
+  return ((struct text *)png)->failed ? CAIRO_STATUS_NO_MEMORY : CAIRO_STATUS_SUCCESS;
 }
 
-synge_status canvas_save(struct canvas *canvas, const char *path, synge_error *error) {
-  png_image image = {.version = PNG_IMAGE_VERSION,
-                     .width = (png_uint_32)canvas->width,
-                     .height = (png_uint_32)canvas->height,
-                     .format = PNG_FORMAT_RGB,
-                     .flags = PNG_IMAGE_FLAG_FAST};
-  png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
-  struct text png = {.data = malloc(size)};
-  synge_status status = png.data ? SYNGE_OK : OUT_OF_MEMORY(error);
-  if (png.data && !png_image_write_to_memory(&image, png.data, &size, 0, canvas->pixels, 0, NULL)) {
-    status = RAISE(error, SYNGE_FAILED, "cannot write %s: %s", path, image.message);
+synge_status canvas_save(cairo_t *canvas, const char *path, synge_error *error) {
+  struct text png = {0};
+  cairo_status_t outcome = cairo_status(canvas);
+  if (outcome == CAIRO_STATUS_SUCCESS) {
+    outcome = cairo_surface_write_to_png_stream(cairo_get_target(canvas), keep_bytes, &png);
   }
-  png.size = size;
-  THEN(status, file_write(path, &png, error));
+  const synge_status status =
+      outcome == CAIRO_STATUS_SUCCESS
+          ? file_write(path, &png, error)
+          : RAISE(error, SYNGE_FAILED, "cannot draw %s: %s", path, cairo_status_to_string(outcome));
   text_free(&png);
-  free(canvas->pixels);
+  cairo_destroy(canvas);
   return status;
 }

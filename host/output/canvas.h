@@ -1,23 +1,28 @@
-/* An RGB image with just enough drawing for a quick look. */
+/* An image that Cairo draws. Cairo's errors stick, so canvas_save reports all of them. */
 #ifndef SYNGE_CANVAS_H
 #define SYNGE_CANVAS_H
 
+#include <cairo.h>
+
 #include "base/error.h"
 
-enum { BLACK = 0x000000, GREY = 0xb0b0b0, WHITE = 0xffffff, TEXT_HEIGHT = 10 };
+enum { FONT_SIZE = 20 };
+enum { INK = 0x202020, PAPER = 0xffffff };
 
-struct canvas {
-  int width, height;
-  unsigned char *pixels; /* from the top */
-};
+cairo_t *canvas_create(int width, int height); /* white, and never null */
+void canvas_colour(cairo_t *canvas, unsigned colour);
 
-synge_status canvas_create(struct canvas *canvas, int width, int height,
-                           synge_error *error); /* white */
-/* Corners are included, and clipped to the canvas. */
-void canvas_fill(struct canvas *canvas, int x0, int y0, int x1, int y1, unsigned colour);
-void canvas_print(struct canvas *canvas, int x, int y, const char *format, ...)
-    __attribute__((format(printf, 4, 5)));
+/* Text is UTF-8. `align` is the share of it that lies before (x, y): 0.5 centres it. Upright text
+ * reads upwards. */
+double canvas_text_width(cairo_t *canvas, const char *text);
+void canvas_text(cairo_t *canvas, double x, double y, double align, const char *text);
+void canvas_upright_text(cairo_t *canvas, double x, double y, const char *text);
+
+/* Calls `colour` for each pixel of a rectangle, from its top left. */
+void canvas_paint(cairo_t *canvas, int left, int top, int width, int height,
+                  unsigned (*colour)(const void *context, int x, int y), const void *context);
+
 /* Writes a PNG and frees the canvas. */
-synge_status canvas_save(struct canvas *canvas, const char *path, synge_error *error);
+synge_status canvas_save(cairo_t *canvas, const char *path, synge_error *error);
 
 #endif

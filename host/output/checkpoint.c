@@ -84,6 +84,7 @@ static void write_contents(struct hdf *hdf, synge_solver *solver, const struct r
   hdf_put_integer(hdf, "format_version", CHECKPOINT_FORMAT);
   hdf_put_text(hdf, "version", synge_version());
   hdf_put_text(hdf, "case", setup->text);
+  hdf_put_text(hdf, "title", setup->title);
   hdf_put_integer(hdf, "step", solver->step);
   hdf_put_number(hdf, "time", (double)solver->step * setup->dt);
   hdf_put_number(hdf, "entropy_bound", solver->entropy_bound);
@@ -147,13 +148,17 @@ static synge_status read_header(struct hdf *hdf, struct text *text) {
   return hdf->status;
 }
 
-synge_status checkpoint_read_case(const char *path, struct text *text, synge_error *error) {
+synge_status checkpoint_read_case(const char *path, struct text *text, struct text *title,
+                                  synge_error *error) {
   struct hdf hdf;
   hdf_open(&hdf, path, error);
   /* Format 1 had no choice of these. */
   if (read_header(&hdf, text) == SYNGE_OK && hdf_get_integer(&hdf, "format_version") == 1) {
     text_add(text, "[scheme]\nfilter = faces\npositivity = paper\n");
     THEN(hdf.status, text->failed ? OUT_OF_MEMORY(error) : SYNGE_OK);
+  }
+  if (hdf.status == SYNGE_OK && hdf_get_integer(&hdf, "format_version") >= 3) {
+    hdf_get_text(&hdf, "title", title);
   }
   return hdf_close(&hdf);
 }

@@ -32,18 +32,9 @@ int64_t snapshot_bands(const synge_solver *solver) {
   return (solver->block.cells[1] - 1) / solver_band_rows(solver, solver->setup->samples) + 1;
 }
 
-static synge_status sample_rows(synge_solver *solver, int64_t first, int64_t rows,
-                                synge_error *error) {
-  const int samples = solver->setup->samples;
-  double points[MAX_SAMPLES];
-  for (int n = 0; n < samples; ++n) {
-    points[n] = (2.0 * n + 1 - samples) / samples;
-  }
-  return solver_sample(solver, samples > 1 ? points : NULL, samples, first, rows, error);
-}
-
 synge_status snapshot_prepare(synge_solver *solver, synge_error *error) {
-  return snapshot_bands(solver) == 1 ? sample_rows(solver, 0, solver->block.cells[1], error)
+  return snapshot_bands(solver) == 1 ? solver_sample_evenly(solver, solver->setup->samples, 0,
+                                                            solver->block.cells[1], error)
                                      : SYNGE_OK;
 }
 
@@ -56,7 +47,9 @@ synge_status snapshot_band(synge_solver *solver, int64_t number, struct sample_g
   const int64_t per_row = band->count[1] / all;
   band->first[1] += first * per_row;
   band->count[1] = rows * per_row;
-  return rows > 0 && rows < all ? sample_rows(solver, first, rows, error) : SYNGE_OK;
+  return rows > 0 && rows < all
+             ? solver_sample_evenly(solver, solver->setup->samples, first, rows, error)
+             : SYNGE_OK;
 }
 
 struct path snapshot_name(int index, const char *extension) {

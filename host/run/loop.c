@@ -34,7 +34,7 @@ static void report_progress(const struct run *run, const struct pace *pace, doub
   if (run->options.progress && run->ranks.rank == 0) {
     const synge_solver *solver = run->solver;
     synge_plan plan;
-    case_describe(solver->setup, &plan);
+    synge_case_describe(solver->setup, &plan);
     const double per_step =
         (run->elapsed - pace->first_elapsed) / (double)(solver->step - pace->first_step);
     const synge_progress progress = {.step = solver->step,

@@ -132,7 +132,8 @@ synge_status synge_run(synge_case *setup, const synge_run_options *options, syng
   synge_status status = run_open(&run, setup->folder, options, error);
   run.record = record_create(setup);
   THEN(status, ON_RANK_0(&run, claim_folder(&run, false, error), error));
-  THEN(status, synge_solver_create(setup, &run.solver, error));
+  THEN(status,
+       synge_solver_create_watched(setup, run.options.setup, run.options.user, &run.solver, error));
   THEN(status, ON_RANK_0(&run, claim_folder(&run, true, error), error));
   THEN(status, carry_on(&run, true, true, error));
   run_close(&run);
@@ -169,15 +170,24 @@ static synge_status check_same_physics(const synge_case *earlier, const synge_ca
 /* `changed` tells whether the overrides changed anything. */
 static synge_status load_case(const char *path, const char *const *overrides, int override_count,
                               synge_case **setup, bool *changed, synge_error *error) {
-  struct text text = {0};
+  struct text text = {0}, title = {0};
   synge_case *earlier = NULL;
-  synge_status status = checkpoint_read_case(path, &text, error);
+  synge_status status = checkpoint_read_case(path, &text, &title, error);
   THEN(status, synge_case_parse(text_string(&text), text.size, path, NULL, 0, &earlier, error));
   THEN(status, synge_case_parse(text_string(&text), text.size, path, overrides, override_count,
                                 setup, error));
   THEN(status, check_same_physics(earlier, *setup, error));
   *changed = status == SYNGE_OK && strcmp(earlier->text, (*setup)->text) != 0;
+  if (status == SYNGE_OK && title.size > 0) {
+    (*setup)->title = arena_copy(&(*setup)->arena, title.data, title.size);
+    status = (*setup)->arena.failed ? OUT_OF_MEMORY(error) : SYNGE_OK;
+  } else if (status ==
+             SYNGE_OK) { /* formats 1 and 2 have none, and the default folder is named after it */
+    const char *slash = strrchr((*setup)->folder, '/');
+    (*setup)->title = slash ? slash + 1 : (*setup)->folder;
+  }
   synge_case_free(earlier);
+  text_free(&title);
   text_free(&text);
   return status;
 }

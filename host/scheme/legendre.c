@@ -14,7 +14,7 @@ static long double recurrence(int degree, long double x) {
 
 double legendre(int degree, double x) { return (double)recurrence(degree, x); }
 
-struct gauss_rule gauss_rule(int count) {
+struct gauss_rule gauss_legendre(int count) {
   struct gauss_rule rule = {.count = count};
   for (int n = 0; 2 * n < count; ++n) {
     long double x = 2 * n + 1 == count ? 0 : cos(M_PI * (n + 0.75) / (count + 0.5)), slope = 1;

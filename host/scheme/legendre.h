@@ -12,7 +12,7 @@ struct gauss_rule {
   double points[MAX_GAUSS], weights[MAX_GAUSS];
 };
 
-struct gauss_rule gauss_rule(int count);
+struct gauss_rule gauss_legendre(int count);
 
 /* The degrees along x and y of a mode: modes go by total degree, then by the degree in y. */
 void mode_degrees(int dimensions, int mode, int degrees[2]);

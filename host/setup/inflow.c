@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "case/mesh.h"
+#include "setup/descent.h"
 #include "setup/inflow_face.h"
 #include "setup/trial.h"
 
@@ -33,7 +34,7 @@ synge_status inflow_open(const synge_case *setup, int side, struct inflow **resu
   inflow->side = side;
   inflow->where = -1;
   inflow->last_time = NAN;
-  inflow->nodes = gauss_rule(FACE_NODES_OF(
+  inflow->nodes = gauss_legendre(FACE_NODES_OF(
       setup->dimensions, setup->scheme.method == METHOD_FV ? 2 : setup->scheme.degree));
   TRY(source_open(&inflow->source, setup, given->state, error));
   inflow->source.timed = inflow_side_varies(setup, side);

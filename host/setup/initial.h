@@ -18,8 +18,10 @@ synge_status initial_project(struct initial *data, const struct region *region,
 /* Of the points that it has looked at. */
 struct range initial_range(const struct initial *data);
 
-/* The least S between those points, given the least at them in the whole mesh. */
-double initial_least_entropy(struct initial *data, double sampled);
+/* Lowers `least` to the S between those points in some cells, given the least at them in the whole
+ * mesh. */
+synge_status initial_descend(struct initial *data, const struct region *region, double sampled,
+                             double *least, synge_error *error);
 
 /* Tries a case's formulas or file on a sample of points, and gives their range. */
 synge_status initial_try(const synge_case *setup, struct range *range, synge_error *error);

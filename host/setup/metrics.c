@@ -111,7 +111,7 @@ static void find_walls(const synge_case *setup, int d, int64_t cell, const struc
 }
 
 void metrics_fill(const synge_case *setup, const struct block *block, int d, double *planes) {
-  const struct gauss_rule gauss = gauss_rule(5);
+  const struct gauss_rule gauss = gauss_legendre(5);
   const int64_t cells = block->cells[d];
   /* Lengths that keep the entries near 1, and so within the range of floats. */
   const double x_unit = 1 / metrics_courant(setup, 0, 1), y_unit = setup->spacing[1];

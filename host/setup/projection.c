@@ -3,7 +3,7 @@
 #include "scheme/legendre.h"
 
 struct rule rule_of_gauss(int count) {
-  const struct gauss_rule gauss = gauss_rule(count);
+  const struct gauss_rule gauss = gauss_legendre(count);
   struct rule rule = {.count = count};
   for (int i = 0; i <= MAX_DEGREE; ++i) {
     for (int q = 0; q < count; ++q) {

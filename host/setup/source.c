@@ -13,7 +13,8 @@ synge_status source_open(struct source *source, const synge_case *setup,
   source->time = 0;
   source->timed = false;
   TRY(scope_open(&source->scope, setup, error));
-  if (!formulas && setup->initial == INITIAL_CALLBACK && !setup->callback) {
+  if (!formulas && setup->initial == INITIAL_CALLBACK && !setup->callback &&
+      !setup->supplied.states) {
     return RAISE(error, SYNGE_BAD_INPUT,
                  "%s: initial.type = callback is for programs that use the library", setup->name);
   }
@@ -41,6 +42,16 @@ synge_status source_add_tracers(struct source *source, struct tracer_formulas *t
   return SYNGE_OK;
 }
 
+synge_status source_check_tracer(const struct source *source, const char *origin,
+                                 const double at[MAX_DIMENSIONS], double value,
+                                 synge_error *error) {
+  return fabs(value) <= LARGEST_TRACER
+             ? SYNGE_OK
+             : RAISE(error, SYNGE_BAD_INPUT,
+                     "%s: %s, a tracer must be a number of at most %g in size, but is %g", origin,
+                     source_place(source, at).text, LARGEST_TRACER, value);
+}
+
 synge_status source_tracers(struct source *source, const struct tracer_formulas *tracers,
                             const double at[MAX_DIMENSIONS], double values[MAX_TRACERS],
                             synge_error *error) {
@@ -49,12 +60,19 @@ synge_status source_tracers(struct source *source, const struct tracer_formulas 
       scope_move(&source->scope, at[0], at[1], source->time);
     }
     values[n] = scope_value(&source->scope, tracers->indices[n]);
-    if (!(fabs(values[n]) <= LARGEST_TRACER)) {
-      return RAISE(error, SYNGE_BAD_INPUT,
-                   "%s: %s, a tracer must be a number of at most %g in size, but is %g",
-                   tracers->formulas[n]->origin, source_place(source, at).text, LARGEST_TRACER,
-                   values[n]);
-    }
+    TRY(source_check_tracer(source, tracers->formulas[n]->origin, at, values[n], error));
+  }
+  return SYNGE_OK;
+}
+
+synge_status source_check_state(const struct source *source, const double at[MAX_DIMENSIONS],
+                                const double state[STATE_SIZE], bool four_velocity,
+                                struct point *point, synge_error *error) {
+  const int fault = case_point(source->scope.setup, state, four_velocity, point, error);
+  if (fault >= 0) {
+    return RAISE(error, SYNGE_BAD_INPUT, "%s: %s, %s",
+                 source->formulas ? source->formulas[fault].origin : "the initial function",
+                 source_place(source, at).text, error_text(error));
   }
   return SYNGE_OK;
 }
@@ -76,48 +94,10 @@ synge_status source_point(struct source *source, const double at[MAX_DIMENSIONS]
                    code, at[0], at[1]);
     }
   }
-  const int fault = case_point(setup, state, setup->four_velocity, point, error);
-  if (fault >= 0) {
-    return RAISE(error, SYNGE_BAD_INPUT, "%s: %s, %s",
-                 source->formulas ? source->formulas[fault].origin : "the initial function",
-                 source_place(source, at).text, error_text(error));
-  }
-  return SYNGE_OK;
+  return source_check_state(source, at, state, setup->four_velocity, point, error);
 }
 
 double source_density(struct source *source, double x, double y, double t) {
   scope_move(&source->scope, x, y, t);
   return scope_value(&source->scope, source->indices[STATE_RHO]);
-}
-
-/* Points that the scheme never sees may be invalid, as where a density touches zero. */
-static double entropy_at(struct source *source, const double middle[MAX_DIMENSIONS],
-                         const double half_size[MAX_DIMENSIONS], const double xi[MAX_DIMENSIONS]) {
-  const double at[] = {middle[0] + xi[0] * half_size[0], middle[1] + xi[1] * half_size[1]};
-  struct point point;
-  return fabs(xi[0]) <= 1 && fabs(xi[1]) <= 1 && source_point(source, at, &point, NULL) == SYNGE_OK
-             ? point.entropy
-             : INFINITY;
-}
-
-/* A compass search. A step of 2⁻²⁴ leaves an error near round-off at a smooth minimum. */
-double source_least_entropy(struct source *source, const double middle[MAX_DIMENSIONS],
-                            const double half_size[MAX_DIMENSIONS]) {
-  double xi[MAX_DIMENSIONS] = {0, 0}, least = entropy_at(source, middle, half_size, xi), step = 1;
-  for (int round = 0; round < 100 && step > 0x1p-24; ++round) {
-    const double from[] = {xi[0], xi[1]}, before = least;
-    for (int side = 0; side < MAX_SIDES; ++side) {
-      double trial[] = {from[0], from[1]};
-      trial[side / 2] += side % 2 ? step : -step;
-      const double entropy =
-          half_size[side / 2] > 0 ? entropy_at(source, middle, half_size, trial) : INFINITY;
-      if (entropy < least) {
-        least = entropy;
-        xi[0] = trial[0];
-        xi[1] = trial[1];
-      }
-    }
-    step *= least < before ? 1 : 0.5;
-  }
-  return least;
 }

@@ -42,8 +42,11 @@ synge_status source_tracers(struct source *source, const struct tracer_formulas 
 
 double source_density(struct source *source, double x, double y, double t);
 
-/* The least S that a descent from the middle of a box finds within it. */
-double source_least_entropy(struct source *source, const double middle[MAX_DIMENSIONS],
-                            const double half_size[MAX_DIMENSIONS]);
+/* The checks of source_point and source_tracers, for values from elsewhere. */
+synge_status source_check_state(const struct source *source, const double at[MAX_DIMENSIONS],
+                                const double state[STATE_SIZE], bool four_velocity,
+                                struct point *point, synge_error *error);
+synge_status source_check_tracer(const struct source *source, const char *origin,
+                                 const double at[MAX_DIMENSIONS], double value, synge_error *error);
 
 #endif

@@ -50,10 +50,19 @@ synge_status solver_open(synge_case *setup, synge_solver **result, synge_error *
 }
 
 synge_status synge_solver_create(synge_case *setup, synge_solver **result, synge_error *error) {
+  return synge_solver_create_watched(setup, NULL, NULL, result, error);
+}
+
+synge_status synge_solver_create_watched(synge_case *setup, synge_setup_function watch, void *user,
+                                         synge_solver **result, synge_error *error) {
   struct timers timers = {0};
   *result = NULL;
   region_begin(&timers, REGION_SETUP);
   synge_status status = solver_open(setup, result, error);
+  if (*result) {
+    (*result)->watch = watch;
+    (*result)->watcher = user;
+  }
   THEN(status, inflow_check_coverage(setup, error));
   THEN(status, solver_fill(*result, error));
   THEN(status, solver_settle(*result, STAGE_LIMIT, error));
@@ -94,10 +103,11 @@ void synge_solver_describe(const synge_solver *solver, synge_solver_info *info) 
                               .bytes = solver->bytes + (backend->remote ? 0 : solver->host_bytes),
                               .step = solver->step,
                               .time = solver->time,
-                              .entropy_bound = solver_bound(solver)};
+                              .entropy_bound = solver_bound(solver),
+                              .short_steps = solver->aside};
 }
 
-void case_describe(const synge_case *setup, synge_plan *plan) {
+void synge_case_describe(const synge_case *setup, synge_plan *plan) {
   bool exactly = false;
   const int64_t whole = steps_until(setup, setup->end, &exactly);
   *plan = (synge_plan){.dimensions = setup->dimensions,
@@ -115,6 +125,8 @@ void case_describe(const synge_case *setup, synge_plan *plan) {
                        .precision = case_precision(setup),
                        .geometry = geometry_names[setup->geometry],
                        .tracers = setup->tracer_count,
+                       .samples = setup->samples,
+                       .folder = setup->folder,
                        .has_exact = case_has_exact(setup)};
   for (int d = 0; d < MAX_DIMENSIONS; ++d) {
     plan->cells[d] = setup->cells[d];
@@ -126,7 +138,7 @@ void case_describe(const synge_case *setup, synge_plan *plan) {
 synge_status synge_case_plan(const synge_case *setup, int ranks, synge_plan *plan,
                              synge_error *error) {
   synge_solver sketch = {.setup = (synge_case *)setup, .ranks = {.size = 1}};
-  case_describe(setup, plan);
+  synge_case_describe(setup, plan);
   TRY(block_find(setup, ranks, 0, &sketch.block, error));
   const bool cuda = setup->backend == BACKEND_CUDA;
   TRY(storage_lay_out(&sketch, cuda, NULL, error));

@@ -51,7 +51,7 @@ static synge_status add_errors(synge_solver *solver, struct truth *truth, struct
   const synge_case *setup = solver->setup;
   const struct block *block = &solver->block;
   const bool at_points = setup->exact && solver->method->has_point_values;
-  const struct gauss_rule rule = gauss_rule(at_points ? setup->scheme.degree + 1 : 1);
+  const struct gauss_rule rule = gauss_legendre(at_points ? setup->scheme.degree + 1 : 1);
   const int n = rule.count, across = points_in_cell(setup, n) / n;
   const int64_t width = block->cells[0] * n, band = solver_band_rows(solver, n);
   for (int64_t row = 0; row < block->cells[1]; row += band) {
@@ -117,7 +117,8 @@ synge_status synge_solver_errors(synge_solver *solver, double norms[3], synge_er
                  setup->name);
   }
   struct norms own = {0};
-  struct truth truth = {.rules = {gauss_rule(3), gauss_rule(setup->dimensions > 1 ? 3 : 1)}};
+  struct truth truth = {
+      .rules = {gauss_legendre(3), gauss_legendre(setup->dimensions > 1 ? 3 : 1)}};
   synge_status status = setup->exact ? source_open(&truth.source, setup, setup->formulas, error)
                                      : riemann_means(solver, &truth, error);
   THEN(status, add_errors(solver, &truth, &own, error));

@@ -61,6 +61,26 @@ static synge_status merge_ranges(const struct ranks *ranks, struct range *range,
   return SYNGE_OK;
 }
 
+static synge_status report(const synge_solver *solver, double share, synge_error *error) {
+  return solver->watch && solver->watch(share, solver->watcher) != 0
+             ? RAISE(error, SYNGE_STOPPED, "the set-up was abandoned")
+             : SYNGE_OK;
+}
+
+static synge_status find_least_entropy(synge_solver *solver, struct initial *data,
+                                       struct range *range, synge_error *error) {
+  const struct grid *grid = &solver->problem.grid;
+  const double sampled = range->entropy;
+  synge_status status = SYNGE_OK;
+  for (int64_t chunk = 0; status == SYNGE_OK && chunk < chunk_count(grid); ++chunk) {
+    const struct region region = chunk_region(grid, chunk);
+    status = initial_descend(data, &region, sampled, &range->entropy, error);
+    THEN(status, report(solver, 1, error));
+  }
+  TRY(ranks_agree(&solver->ranks, status, error));
+  return merge_ranges(&solver->ranks, range, error);
+}
+
 /* Gives the range of the whole mesh's data. */
 static synge_status fill_in_unit(synge_solver *solver, double unit, struct range *range,
                                  synge_error *error) {
@@ -74,6 +94,7 @@ static synge_status fill_in_unit(synge_solver *solver, double unit, struct range
       tracers ? initial_open(solver->setup, &solver->block, &data, error) : OUT_OF_MEMORY(error);
   for (int64_t chunk = 0; status == SYNGE_OK && chunk < chunk_count(grid); ++chunk) {
     const struct region region = chunk_region(grid, chunk);
+    THEN(status, report(solver, (double)chunk / (double)chunk_count(grid), error));
     THEN(status, initial_project(data, &region, solver->chunk, tracers, error));
     THEN(status, transfer_chunk(solver, &modes, &region, false, error));
     for (int n = 0; tracers && n < solver->setup->tracer_count; ++n) {
@@ -87,10 +108,8 @@ static synge_status fill_in_unit(synge_solver *solver, double unit, struct range
   status = ranks_agree(&solver->ranks, status, error);
   *range = status == SYNGE_OK ? initial_range(data) : range_empty();
   THEN(status, solver_fill_inflow(solver, range, error));
-  if (THEN(status, merge_ranges(&solver->ranks, range, error)) == SYNGE_OK) {
-    range->entropy = initial_least_entropy(data, range->entropy);
-    status = merge_ranges(&solver->ranks, range, error);
-  }
+  THEN(status, merge_ranges(&solver->ranks, range, error));
+  THEN(status, find_least_entropy(solver, data, range, error));
   initial_close(data);
   return status;
 }

@@ -36,22 +36,31 @@ int64_t solver_band_rows(const synge_solver *solver, int count) {
   return solver->sample_capacity / (solver->block.cells[0] * points_in_cell(solver->setup, count));
 }
 
-/* Copies the planes from `first` on of the means' samples. */
-static synge_status copy_fields(synge_solver *solver, int first, int planes, double *values,
-                                size_t count, synge_error *error) {
-  const int64_t *size = solver->block.cells, cells = size[0] * size[1],
-                band = solver_band_rows(solver, 1);
-  if (count < (size_t)(planes * cells)) {
+synge_status solver_sample_evenly(synge_solver *solver, int count, int64_t first_row, int64_t rows,
+                                  synge_error *error) {
+  double points[MAX_SAMPLES];
+  for (int n = 0; n < count; ++n) {
+    points[n] = (2.0 * n + 1 - count) / count;
+  }
+  return solver_sample(solver, count > 1 ? points : NULL, count, first_row, rows, error);
+}
+
+/* Copies the planes of the samples from `first` on. */
+static synge_status copy_fields(synge_solver *solver, int samples, int first, int planes,
+                                double *values, size_t count, synge_error *error) {
+  const int64_t *size = solver->block.cells,
+                per_row = size[0] * points_in_cell(solver->setup, samples), all = per_row * size[1],
+                band = solver_band_rows(solver, samples);
+  if (count < (size_t)(planes * all)) {
     return RAISE(error, SYNGE_BAD_INPUT, "the field%s %lld values, but there is room for %zu",
-                 planes > 1 ? "s have" : " has", (long long)planes * cells, count);
+                 planes > 1 ? "s have" : " has", (long long)planes * all, count);
   }
   for (int64_t row = 0; row < size[1]; row += band) {
     const int64_t rows = MIN(band, size[1] - row);
-    TRY(solver_sample(solver, NULL, 1, row, rows, error));
+    TRY(solver_sample_evenly(solver, samples, row, rows, error));
     for (int n = 0; n < planes; ++n) {
-      memcpy(values + n * cells + row * size[0],
-             solver->host_samples + (first + n) * rows * size[0],
-             sizeof *values * (size_t)(rows * size[0]));
+      memcpy(values + n * all + row * per_row, solver->host_samples + (first + n) * rows * per_row,
+             sizeof *values * (size_t)(rows * per_row));
     }
   }
   return SYNGE_OK;
@@ -61,16 +70,17 @@ synge_status synge_solver_field(synge_solver *solver, synge_field field, double 
                                 size_t count, synge_error *error) {
   return ranks_agree(&solver->ranks,
                      (unsigned)field < FIELDS
-                         ? copy_fields(solver, (int)field, 1, values, count, error)
+                         ? copy_fields(solver, 1, (int)field, 1, values, count, error)
                          : RAISE(error, SYNGE_BAD_INPUT, "there is no field %d", (int)field),
                      error);
 }
 
 synge_status synge_solver_fields(synge_solver *solver, double *values, size_t count,
                                  synge_error *error) {
-  return ranks_agree(
-      &solver->ranks,
-      copy_fields(solver, 0, FIELDS + solver->setup->tracer_count, values, count, error), error);
+  return ranks_agree(&solver->ranks,
+                     copy_fields(solver, solver->setup->samples, 0,
+                                 FIELDS + solver->setup->tracer_count, values, count, error),
+                     error);
 }
 
 static synge_status survey(synge_solver *solver, double least[LEASTS], double sums[MAX_SUMS],

@@ -26,6 +26,8 @@ struct synge_solver {
   struct halo halo;
   struct backend *backend;
   char reason[512];
+  synge_setup_function watch; /* or null */
+  void *watcher;
   struct timers timers;
   int64_t bytes, host_bytes; /* in the back end's memory, and beside it */
 
@@ -60,8 +62,6 @@ struct synge_solver {
 
 /* create.c: a solver with its arrays but no solution, which a checkpoint can fill. */
 synge_status solver_open(synge_case *setup, synge_solver **result, synge_error *error);
-
-void case_describe(const synge_case *setup, synge_plan *plan); /* all but blocks and bytes */
 
 /* fill.c. The first tries the case's data on a sample, and gives the unit for floats. The next two
  * are collective. */
@@ -136,9 +136,12 @@ int64_t steps_until(const synge_case *setup, double time, bool *exactly); /* who
 synge_status solver_usable(const synge_solver *solver, synge_error *error);
 
 /* observe.c: primitives and tracers at the points ξ of each cell and direction in some rows, as
- * solver->host_samples[field][y][x]. Null points ask for the mean. It is not collective. */
+ * solver->host_samples[field][y][x]. Null points ask for the mean. It is not collective. The second
+ * takes the points of a snapshot. */
 synge_status solver_sample(synge_solver *solver, const double *points, int count, int64_t first_row,
                            int64_t rows, synge_error *error);
+synge_status solver_sample_evenly(synge_solver *solver, int count, int64_t first_row, int64_t rows,
+                                  synge_error *error);
 /* As synge_solver_diagnose, with the mass of each tracer. */
 synge_status solver_diagnose(synge_solver *solver, synge_diagnostics *result,
                              double tracers[MAX_TRACERS], synge_error *error);

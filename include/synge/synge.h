@@ -73,6 +73,26 @@ typedef struct {
 SYNGE_API synge_status synge_case_create(const synge_settings *settings, synge_case **result,
                                          synge_error *error);
 
+/* Fills values[quantity][count] at `count` points. Anything but 0 ends the set-up with an error. */
+typedef int (*synge_batch_function)(const double *x, const double *y, size_t count, double *values,
+                                    void *user);
+
+/* Initial data from the program, thousands of points at a time. Either function may be null, and
+ * the case's own data then serves. They are called while a solver is created or a case is planned,
+ * and `states` also on the cells' edges, where an invalid state does no harm. */
+typedef struct {
+  synge_batch_function states;  /* rho, vx, vy, p; four-velocities only if an override says so */
+  synge_batch_function tracers; /* finds the values of the case's formulas, and may replace them */
+  void *user;
+  bool constant_in_cells; /* `states` is asked only at their centres */
+  int64_t reserved[4];
+} synge_initial_data;
+
+/* As synge_case_load. With a null `path` the overrides are the whole case. `data` may be null. */
+SYNGE_API synge_status synge_case_compose(const char *path, const char *const *overrides,
+                                          int override_count, const synge_initial_data *data,
+                                          synge_case **result, synge_error *error);
+
 /* Solvers keep their case alive, so it may be freed before them. Null is allowed. */
 SYNGE_API void synge_case_free(synge_case *setup);
 
@@ -82,9 +102,10 @@ SYNGE_API const char *synge_case_text(const synge_case *setup);
 /* The name of tracer number `index`, or null past the last. */
 SYNGE_API const char *synge_case_tracer(const synge_case *setup, int index);
 
-/* The edges of the cells along x (0) or y (1), one more than the cells. `count` is the room. */
-SYNGE_API synge_status synge_case_edges(const synge_case *setup, int direction, double *edges,
-                                        size_t count, synge_error *error);
+/* The edges along x (0) or y (1) of the mesh with each cell cut into `parts`. `count` is the room.
+ */
+SYNGE_API synge_status synge_case_edges(const synge_case *setup, int direction, int parts,
+                                        double *edges, size_t count, synge_error *error);
 
 /* The text of shipped case number `index` and its name, or null past the last. */
 SYNGE_API const char *synge_shipped_case(int index, const char **name);
@@ -105,8 +126,13 @@ typedef struct {
   const char *precision; /* "double" or "single" */
   const char *geometry;  /* "cartesian", "cylindrical" or "spherical" */
   int64_t tracers;
-  int64_t reserved[4];
+  int64_t samples;    /* output.samples */
+  const char *folder; /* output.dir, which lives as long as the case */
+  int64_t reserved[2];
 } synge_plan;
+
+/* All of a plan but blocks and bytes. It looks at no data. */
+SYNGE_API void synge_case_describe(const synge_case *setup, synge_plan *plan);
 
 /* What the case would take on `ranks` ranks. It allocates no grid, and tries formulas and initial
  * files on a sample of points. */
@@ -120,6 +146,14 @@ typedef struct synge_solver synge_solver;
 /* Picks a back end, then projects and limits the initial data. */
 SYNGE_API synge_status synge_solver_create(synge_case *setup, synge_solver **result,
                                            synge_error *error);
+
+/* Hears now and then, on every rank, what share of the set-up is done. Anything but 0 abandons it,
+ * with SYNGE_STOPPED. */
+typedef int (*synge_setup_function)(double share, void *user);
+
+SYNGE_API synge_status synge_solver_create_watched(synge_case *setup, synge_setup_function watch,
+                                                   void *user, synge_solver **result,
+                                                   synge_error *error);
 SYNGE_API void synge_solver_free(synge_solver *solver);
 
 /* Takes whole steps. After SYNGE_FAILED from this or the next call, or an inflow that has turned
@@ -140,7 +174,8 @@ typedef struct {
   int64_t step;
   double time;
   double entropy_bound; /* global, before relaxation */
-  int64_t reserved[8];
+  int64_t short_steps;  /* 1 if `time` lies past `step`, else 0 */
+  int64_t reserved[7];
 } synge_solver_info;
 
 /* The strings live as long as the solver. */
@@ -153,7 +188,8 @@ typedef enum { SYNGE_RHO, SYNGE_VX, SYNGE_VY, SYNGE_P, SYNGE_ENTROPY } synge_fie
 SYNGE_API synge_status synge_solver_field(synge_solver *solver, synge_field field, double *values,
                                           size_t count, synge_error *error);
 
-/* All five fields and then the tracers, as values[field][ny][nx]. */
+/* All five fields and then the tracers, as values[field][ny][nx]. As in a snapshot, nx and ny count
+ * output.samples points to a cell. */
 SYNGE_API synge_status synge_solver_fields(synge_solver *solver, double *values, size_t count,
                                            synge_error *error);
 
@@ -188,7 +224,7 @@ typedef struct {
   int64_t reserved[4];
 } synge_progress;
 
-/* Callbacks come on rank 0 only. Any member may be null. */
+/* Callbacks but `setup` come on rank 0 only. Any member may be null. */
 typedef struct {
   bool force;                        /* replace an earlier run in the folder */
   const volatile sig_atomic_t *stop; /* once it is not 0: checkpoint and stop */
@@ -196,7 +232,8 @@ typedef struct {
   void (*note)(const char *line, void *user);
   void (*summary)(const char *json, void *user); /* the text of summary.json */
   void *user;
-  int64_t reserved[8];
+  synge_setup_function setup; /* a run that it abandons has written nothing */
+  int64_t reserved[7];
 } synge_run_options;
 
 SYNGE_API synge_status synge_run(synge_case *setup, const synge_run_options *options,

@@ -232,7 +232,10 @@ def test_a_snapshot_has_its_shape_and_starts_a_finer_run(synge):
 @pytest.mark.parametrize(
     "lines, message",
     [
-        ("geometry = cylindrical\nx = -1 1", ":4: mesh.x: x is the radius, and must not be negative"),
+        (
+            "geometry = cylindrical\nx = -1 1",
+            ":4: mesh.x: x is the radius, and must not be negative",
+        ),
         ("geometry = spherical\ny = 0 180", ":4: mesh.y: y is the polar angle in radians"),
         ("geometry = spherical\ny = -0.1 1", "must lie from 0 to pi, but has -0.1"),
         ("x_spacing = log", ":3: mesh.x_spacing: log needs a positive lower end"),
@@ -240,16 +243,23 @@ def test_a_snapshot_has_its_shape_and_starts_a_finer_run(synge):
         ("y_spacing = -1", ":3: mesh.y_spacing: must be positive"),
         ("y_spacing = 9", "may differ by a factor of 4"),
         ("geometry = polar", "unknown value 'polar'"),
-        ("geometry = cylindrical\nx = 1 2\n[boundary]\nall = periodic", ":6: boundary.all: west cannot be periodic"),
-        ("geometry = cylindrical\n[boundary]\nwest = outflow", ":5: boundary.west: west lies on the axis"),
+        (
+            "geometry = cylindrical\nx = 1 2\n[boundary]\nall = periodic",
+            ":6: boundary.all: west cannot be periodic",
+        ),
+        (
+            "geometry = cylindrical\n[boundary]\nwest = outflow",
+            ":5: boundary.west: west lies on the axis",
+        ),
         ("geometry = cylindrical\n[boundary]\nsouth = axis", "south does not lie on the axis"),
         ("x_spacing = 1.5\n[boundary]\nall = periodic", "periodic seam"),
         ("geometry = spherical\n[scheme]\nmethod = dg", ":3: mesh.geometry: DG has no curved"),
         ("x_spacing = 1.1\n[scheme]\ndegree = 2", "need scheme.method = fv"),
     ],
-)  # fmt: skip
+)
 def test_bad_meshes_are_explained(synge, lines, message):
-    text = f"[mesh]\ncells = 8 8\n{lines}\n[time]\nend = 1\n[initial]\ntype = formula\nrho = 1\np = 1\n"
+    text = f"[mesh]\ncells = 8 8\n{lines}\n[time]\nend = 1\n"
+    text += "[initial]\ntype = formula\nrho = 1\np = 1\n"
     assert message in synge("check", synge.case(text), code=2).stderr
 
 

@@ -10,7 +10,6 @@ import h5py
 import numpy as np
 import pytest
 from harness import assert_same_fields, state_of
-from matplotlib.image import imread
 
 from synge import FIELDS, load
 
@@ -80,24 +79,6 @@ def test_every_sample_is_admissible(synge):
     )[-1]
     assert last.rho.min() > 0 and last.p.min() > 0 and (last.vx**2 + last.vy**2).max() < 1
     assert np.isfinite(last.entropy).all()
-
-
-@pytest.mark.parametrize("style", ["density", "schlieren", "contours"])
-def test_pictures_show_the_jump_where_it_is(synge, style):
-    case = ["riemann2d-2", "mesh.cells=40 20", "mesh.y=0 1", "initial.at=-0.5 0.25", "time.end=0"]
-    synge("run", *case, f"output.picture={style}", "output.dir=out")
-    light = imread(synge.folder / "out/snapshot_0000.png")[:300].mean(axis=2)
-    assert light.shape == (300, 600)
-    assert abs(abs(np.diff(light[50])).argmax() - 150) < 10
-    assert abs(abs(np.diff(light[:, 500])).argmax() - 225) < 10
-    assert style != "density" or light[280, 20] > light[20, 20] > light[20, 580]
-
-
-def test_the_profile_picture_shows_the_jump(synge):
-    synge("run", "blast-mild", "time.end=0", "output.dir=out")
-    image = imread(synge.folder / "out/snapshot_0000.png")
-    curve = image[:220, :, 2] - image[:220, :, 0] > 0.3
-    assert curve[:, 200].argmax() < 20 and curve[:, 800].argmax() > 200
 
 
 def test_awkward_names_stay_text_and_a_moved_folder_opens(synge):

@@ -49,7 +49,7 @@ static long double heat(const struct gas *gas, long double t) {
 
 /* Z = ∫ (h′ − 1)/θ dθ, by parts, and by Gauss quadrature in ln θ. */
 static long double entropy_integral(const struct gas *gas, long double theta) {
-  const struct gauss_rule rule = gauss_rule(MAX_GAUSS);
+  const struct gauss_rule rule = gauss_legendre(MAX_GAUSS);
   const int panels = 1 + (int)fabsl(logl(theta));
   const long double width = logl(theta) / panels;
   long double sum = heat(gas, theta) / theta - heat(gas, 1) - logl(theta);

@@ -73,7 +73,7 @@ static bool in_set(const synge_solver *solver, const double u[VARIABLES], double
 /* The faults among the Gauss points of the cell and its faces, and the decomposition's interior. */
 static int count_faults(const synge_solver *solver, const double *c) {
   const synge_case *setup = solver->setup;
-  const struct gauss_rule rule = gauss_rule(setup->scheme.degree + 1);
+  const struct gauss_rule rule = gauss_legendre(setup->scheme.degree + 1);
   const int modes = coefficient_count(setup) / VARIABLES, n = rule.count;
   const double rate = setup->crossing_rate, t = 2 / setup->spacing[0] / rate - 1,
                omega = 1 / (4 + 2 * fabs(t));
@@ -178,9 +178,10 @@ static void faults_name_the_cell_time_and_state(void **state) {
     assert_ok(synge_solver_step(solver, 4, &last_error));
     /* In the history, it comes up two steps later and in that cell alone. */
     const struct region all = chunk_region(&solver->problem.grid, 0);
-    assert_ok(transfer_chunk(solver, solver->history[0], 40, &all, true, &last_error));
+    const struct array level = modes_array(solver, solver->history[0]);
+    assert_ok(transfer_chunk(solver, &level, &all, true, &last_error));
     solver->chunk[(7 * 40 + 35) * 40 + ENERGY * 10] = n ? NAN : -10;
-    assert_ok(transfer_chunk(solver, solver->history[0], 40, &all, false, &last_error));
+    assert_ok(transfer_chunk(solver, &level, &all, false, &last_error));
     assert_int_equal(synge_solver_step(solver, 20, &last_error), SYNGE_FAILED);
     assert_non_null(strstr(last_error.message, "cell (35, 7) at x = 0.8875, y = 0.75"));
     assert_non_null(strstr(last_error.message, n ? "holds a NaN" : "became inadmissible"));

@@ -1,0 +1,64 @@
+#include "output/view.h"
+
+#include <math.h>
+
+/* In pixels. Only a mesh that would be thinner than the last is not drawn to scale. */
+enum { WIDEST = 960, LARGEST_SQUARE = 720, THINNEST = 90 };
+
+static void bound_wedge(struct view *view) {
+  const synge_case *setup = view->setup;
+  const double inner = setup->lower[0], outer = setup->upper[0], from = setup->lower[1],
+               to = setup->upper[1];
+  view->lower[0] = inner * fmin(sin(from), sin(to));
+  view->upper[0] = outer * sin(fmin(fmax(M_PI / 2, from), to));
+  view->lower[1] = fmin(inner * cos(to), outer * cos(to));
+  view->upper[1] = fmax(inner * cos(from), outer * cos(from));
+}
+
+struct view view_create(const synge_case *setup) {
+  const bool curved = setup->geometry != GEOMETRY_CARTESIAN;
+  struct view view = {.setup = setup,
+                      .labels = {curved ? "R" : "x", curved ? "z" : "y"},
+                      .lower = {setup->lower[0], setup->lower[1]},
+                      .upper = {setup->upper[0], setup->upper[1]}};
+  if (setup->geometry == GEOMETRY_SPHERICAL) {
+    bound_wedge(&view);
+  } else if (mesh_has_axis(setup, WEST)) {
+    view.mirrored = true;
+    view.lower[0] = -view.upper[0];
+  }
+  if (view.mirrored && view.upper[1] - view.lower[1] > 1.5 * (view.upper[0] - view.lower[0])) {
+    view = (struct view){.setup = setup,
+                         .mirrored = true,
+                         .turned = true,
+                         .labels = {"z", "R"},
+                         .lower = {view.lower[1], view.lower[0]},
+                         .upper = {view.upper[1], view.upper[0]}};
+  }
+  const double extent[] = {view.upper[0] - view.lower[0], view.upper[1] - view.lower[1]};
+  const double scale = fmin(WIDEST / extent[0], LARGEST_SQUARE / extent[1]);
+  for (int d = 0; d < MAX_DIMENSIONS; ++d) {
+    view.pixels[d] = (int)fmin(fmax(round(scale * extent[d]), THINNEST), WIDEST);
+  }
+  return view;
+}
+
+bool view_locate(const struct view *view, double x, double y, double shares[MAX_DIMENSIONS]) {
+  const synge_case *setup = view->setup;
+  const double right = view->lower[0] + x / view->pixels[0] * (view->upper[0] - view->lower[0]),
+               up = view->upper[1] - y / view->pixels[1] * (view->upper[1] - view->lower[1]);
+  double at[] = {view->turned ? up : right, view->turned ? right : up};
+  if (view->mirrored) {
+    at[0] = fabs(at[0]);
+  } else if (setup->geometry == GEOMETRY_SPHERICAL) {
+    at[0] = hypot(right, up);
+    at[1] = atan2(fabs(right), up);
+  }
+  bool inside = true;
+  for (int d = 0; d < MAX_DIMENSIONS; ++d) {
+    inside &= at[d] >= setup->lower[d] && at[d] <= setup->upper[d];
+    shares[d] = mesh_place(setup, d, fmin(fmax(at[d], setup->lower[d]), setup->upper[d])) /
+                (double)setup->cells[d];
+  }
+  return inside;
+}

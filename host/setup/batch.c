@@ -1,0 +1,55 @@
+#include "setup/batch.h"
+
+synge_status batch_open(struct batch *batch, const synge_case *setup, synge_error *error) {
+  for (int n = 0; n < setup->tracer_count; ++n) {
+    batch->tracers.formulas[n] = &setup->tracers[n].initial;
+  }
+  TRY(source_open(&batch->source, setup, setup->initial == INITIAL_FORMULA ? setup->formulas : NULL,
+                  error));
+  return source_add_tracers(&batch->source, &batch->tracers, error);
+}
+
+static synge_status call(struct batch *batch, synge_batch_function function, const char *name,
+                         double *values, synge_error *error) {
+  const int code = function && batch->count > 0
+                       ? function(batch->at[0], batch->at[1], (size_t)batch->count, values,
+                                  batch->source.scope.setup->supplied.user)
+                       : 0;
+  return code ? RAISE(error, SYNGE_BAD_INPUT, "the %s function returned %d", name, code) : SYNGE_OK;
+}
+
+synge_status batch_states(struct batch *batch, synge_error *error) {
+  return call(batch, batch->source.scope.setup->supplied.states, "initial", batch->states, error);
+}
+
+synge_status batch_point(struct batch *batch, int n, struct point *point, synge_error *error) {
+  const synge_case *setup = batch->source.scope.setup;
+  const double at[] = {batch->at[0][n], batch->at[1][n]};
+  if (!setup->supplied.states) {
+    return source_point(&batch->source, at, point, error);
+  }
+  double state[STATE_SIZE];
+  for (int k = 0; k < STATE_SIZE; ++k) {
+    state[k] = batch->states[k * batch->count + n];
+  }
+  return source_check_state(&batch->source, at, state, setup->supplied_four, point, error);
+}
+
+synge_status batch_tracers(struct batch *batch, synge_error *error) {
+  const synge_case *setup = batch->source.scope.setup;
+  for (int n = 0; n < batch->count; ++n) {
+    const double at[] = {batch->at[0][n], batch->at[1][n]};
+    double values[MAX_TRACERS];
+    TRY(source_tracers(&batch->source, &batch->tracers, at, values, error));
+    for (int k = 0; k < setup->tracer_count; ++k) {
+      batch->fractions[k * batch->count + n] = values[k];
+    }
+  }
+  TRY(call(batch, setup->supplied.tracers, "tracer", batch->fractions, error));
+  for (int n = 0; setup->supplied.tracers && n < setup->tracer_count * batch->count; ++n) {
+    const double at[] = {batch->at[0][n % batch->count], batch->at[1][n % batch->count]};
+    TRY(source_check_tracer(&batch->source, setup->tracers[n / batch->count].name, at,
+                            batch->fractions[n], error));
+  }
+  return SYNGE_OK;
+}
