@@ -16,31 +16,38 @@ SIZE ?= reduced
 install_packages = $(if $(filter no,$(SETUP)),,tools/install-packages $(1))
 cmake_build = +cmake --build $(BUILD) -j $(JOBS) --target $(1) -- --no-print-directory
 
+cuda_if_gpu = $(patsubst AUTO,GPU,$(CUDA))
 all_isas = avx512;avx2;baseline;scalar;counting
 # The arguments are the instruction sets, the GPU architectures, and whether to build CUDA.
 configure = cmake -S . -B $(BUILD) --log-level=NOTICE -DSYNGE_CUDA=$(3) -DSYNGE_MPI=$(MPI) \
   -DSYNGE_PYTHON=$(PYTHON) --no-warn-unused-cli -DSYNGE_ISAS="$(1)" \
   -DSYNGE_CUDA_ARCHITECTURES="$(or $(CUDA_ARCHITECTURES),$(2))" $(CMAKE_FLAGS)
 
-.PHONY: run native build test paper bench lint package setup configure clean
+.PHONY: run native build test test-wheel paper bench lint package setup configure clean
 
 run: native
 	$(BUILD)/synge run quadrants output.dir=out/first-run --force
 
 # Only what this machine runs.
 native: setup
-	$(call configure,native,native,$(patsubst AUTO,GPU,$(CUDA)))
+	$(call configure,native,native,$(cuda_if_gpu))
 	$(call cmake_build,synge_program)
 
 build: setup
 	$(call configure,$(all_isas),,$(CUDA))
 	$(call cmake_build,synge_program)
 
-test:
+# With this machine's kernels, and the CUDA ones in emulation.
+test: setup
 	$(call install_packages,python test)
-	+$(MAKE) --no-print-directory configure
+	$(call configure,native;counting,native,$(cuda_if_gpu))
 	$(call cmake_build,all)
 	cd $(BUILD) && ctest --output-on-failure --no-tests=error -j $(JOBS)
+
+# The other instruction sets and nvcc, as pip builds them.
+test-wheel: setup
+	$(call install_packages,python test)
+	SYNGE_CUDA=$(CUDA) SYNGE_MPI=$(MPI) PYTHON=$(PYTHON) tools/check-wheel $(BUILD)-wheel
 
 paper: build
 	$(call install_packages,python)

@@ -11,14 +11,20 @@ from typing import Any
 from synge.output import Run, Snapshot, SyngeError, load
 
 
+def default_program() -> str:
+    """$SYNGE, else the one that pip installed with this package, else `synge` on the PATH."""
+    own = Path(__file__).parent / "native/bin/synge"
+    return os.environ.get("SYNGE") or (str(own) if own.exists() else "synge")
+
+
 class Command:
-    """The program is the one given, else $SYNGE, else `synge` on the PATH.
+    """The program is the one given, else the default one.
 
     A launcher is such as ["mpirun", "-np", "4"].
     """
 
     def __init__(self, program: str | Path | None = None, launcher: Sequence[str] = ()) -> None:
-        self.words = [*launcher, str(program or os.environ.get("SYNGE", "synge"))]
+        self.words = [*launcher, str(program or default_program())]
 
     def __call__(self, *arguments: object) -> dict[str, Any]:
         """Runs a command, and returns its JSON."""

@@ -16,7 +16,7 @@ FORMAT_VERSION = 1
 
 
 class SyngeError(Exception):
-    """A file or a command did not give what was asked of it."""
+    """The solver, a file or a command did not give what was asked of it."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -57,6 +57,16 @@ class Snapshot:
         elif self.geometry == "cylindrical":
             x = np.pi * x**2
         return np.outer(np.diff(y), np.diff(x)).reshape(self.rho.shape)
+
+    def to_yt(
+        self,
+        length_unit: float | tuple[float, str] = 1,
+        density_unit: float | tuple[float, str] = 1,
+    ) -> Any:
+        """A dataset of yt. The units are in cm and g/cm³, or such as (1, "kpc"); c is 1."""
+        from synge._yt import dataset
+
+        return dataset(self, length_unit, density_unit)
 
     def field(self, name: str) -> Array:
         """A field, the Lorentz factor or a tracer."""

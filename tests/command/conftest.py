@@ -1,5 +1,6 @@
 """Tests of the command as users run it. CTest passes --build and --backend."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -7,7 +8,7 @@ import pytest
 
 sys.path.insert(0, str(Path(__file__).parents[2] / "python"))
 
-from harness import Harness  # noqa: E402
+from harness import ROOT, Harness  # noqa: E402
 
 SKIPPED = 77
 
@@ -23,6 +24,8 @@ def harness(config, folder):
 
 def pytest_sessionstart(session):
     synge = harness(session.config, Path.cwd())
+    os.environ["SYNGE"] = str(synge.program)  # the Python package takes the library beside it
+    os.environ["PYTHONPATH"] = str(ROOT / "python")
     if synge.backend == "gpu" and not synge.json("info")["devices"]:
         pytest.exit("no GPU", SKIPPED)
 

@@ -57,3 +57,13 @@ def test_cublas_is_found_in_the_layout_of_the_hpc_sdk(tmp_path, root):
         0,
         [f"{libraries}/include", f"{libraries}/lib64"],
     )
+
+
+def test_missing_libraries_are_named_with_the_line_that_installs_them(tmp_path):
+    (tmp_path / "muparser.pc").write_text("Name: muparser\nDescription: it\nVersion: 2\n")
+    code, output = cmake(
+        "-S", ROOT, "-B", tmp_path, "-DSYNGE_MPI=OFF", "-DCMAKE_DISABLE_FIND_PACKAGE_HDF5=ON",
+        PKG_CONFIG_LIBDIR=str(tmp_path), PKG_CONFIG_PATH="",
+    )  # fmt: skip
+    assert code != 0 and "missing: inih, Cairo, HDF5." in output
+    assert "apt-get install libinih-dev libcairo2-dev libhdf5-dev" in output

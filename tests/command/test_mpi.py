@@ -3,6 +3,8 @@
 import os
 import re
 import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -110,6 +112,24 @@ def test_any_number_of_ranks_writes_the_same_files(synge, name):
         assert found[1:3] == (state, picture)
         assert found[3].get("l1_error") == pytest.approx(summary.get("l1_error"), rel=1e-13)
         assert found[4]["energy"] == pytest.approx(history["energy"], rel=1e-14)
+
+
+def test_python_spreads_a_solver_over_the_ranks_when_asked(synge):
+    script = f"""
+import numpy as np, synge
+settings = {{"mesh.cells": (12, 7), "time.end": 0.1, "run.backend": "{synge.name}"}}
+data = dict(initial=lambda x, y: (1 + x, 0.1, 0, 2 + y), tracers={{"dye": np.eye(7, 12)}})
+whole = synge.Solver(None, settings, **data)
+whole.advance()
+assert synge.start_mpi()[1] == 2
+block = synge.Solver(None, settings, **data)
+block.advance()
+part, whole = block.snapshot(), whole.snapshot()
+assert part.rho.shape == (7, 6) and (part.rho == whole.rho[:, np.isin(whole.x, part.x)]).all()
+assert (synge.run(None, settings, **data)[-1].tracers["dye"] == whole.tracers["dye"]).all()
+"""
+    words = [*mpirun(2), sys.executable, "-B", "-c", script]
+    subprocess.run(words, cwd=synge.folder, check=True, timeout=100)
 
 
 def test_a_checkpoint_resumes_on_any_number_of_ranks(synge):

@@ -190,7 +190,9 @@ def test_threads_and_instruction_sets_change_no_bit(synge, case, cells, method):
     if synge.backend != "cpu":
         pytest.skip("about the CPU")
     changes = ["run.threads=2", "run.threads=5", "run.profile=yes"]
-    changes += ["run.isa=avx2", "run.isa=scalar"] * synge.json("info")["isa"].startswith("avx")
+    machine = synge.json("info")
+    with_fma = {"avx2", "scalar"} if machine["isa"].startswith("avx") else set()
+    changes += [f"run.isa={isa}" for isa in machine["isas"].split() if isa in with_fma]
     steps = 40 if (case, method) == ("riemann2d-1", "dg") else 5
     case = [case, f"mesh.cells={cells}", f"scheme.method={method}", f"time.max_steps={steps}"]
     expected = synge.run(*case, out="one")

@@ -1,0 +1,43 @@
+"""A case of the C library."""
+
+import os
+
+import numpy as np
+
+from synge._initial import Initial, InitialData, Tracers
+from synge._library import Relay, library
+from synge._settings import Settings, overrides
+from synge.output import Array, SyngeError
+
+Source = str | os.PathLike[str] | None
+
+
+class Case:
+    def __init__(
+        self,
+        source: Source,
+        settings: Settings | None,
+        initial: Initial = None,
+        tracers: Tracers = None,
+    ) -> None:
+        if not isinstance(source, str | os.PathLike | None) or "\0" in str(source):
+            raise SyngeError(f"a case is a name or a file, not {source!r:.60}; use `settings=`")
+        api, data = library(), InitialData(initial, tracers)
+        self.relay = Relay()
+        words = api.strings(overrides(settings) + overrides(data.settings))
+        handle = api.ffi.new("synge_case **")
+        path = api.ffi.NULL if source is None else os.fsencode(source)
+        api.call("case_compose", path, words, len(words), data.for_library(self.relay), handle)
+        self.handle = api.ffi.gc(handle[0], api.c.synge_case_free)
+        self.plan = api.ffi.new("synge_plan *")
+        api.c.synge_case_describe(self.handle, self.plan)
+        self.text = api.text(api.c.synge_case_text(self.handle))
+        self.tracers = [
+            api.text(api.c.synge_case_tracer(self.handle, n)) for n in range(self.plan.tracers)
+        ]
+        data.fit([self.edges(d) for d in range(self.plan.dimensions)], self.tracers)
+
+    def edges(self, direction: int, parts: int = 1) -> Array:
+        api, edges = library(), np.empty(self.plan.cells[direction] * parts + 1)
+        api.call("case_edges", self.handle, direction, parts, api.doubles(edges), edges.size)
+        return edges
