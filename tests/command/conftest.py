@@ -26,6 +26,7 @@ def pytest_sessionstart(session):
     synge = harness(session.config, Path.cwd())
     os.environ["SYNGE"] = str(synge.program)  # the Python package takes the library beside it
     os.environ["PYTHONPATH"] = str(ROOT / "python")
+    os.environ["OMP_NUM_THREADS"] = "1"  # tests run side by side
     if synge.backend == "gpu" and not synge.json("info")["devices"]:
         pytest.exit("no GPU", SKIPPED)
 
