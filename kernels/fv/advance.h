@@ -20,7 +20,7 @@ INLINE mask combine(const struct march *march, int c, const real u[VARIABLES],
   if (!MAPPED || problem->geometry == GEOMETRY_CARTESIAN || rate_weight == 0) {
     return first_lanes(0);
   }
-  return restrain(&problem->gas, parameter(problem->relaxed_bound), problem->geometry,
+  return restrain(&problem->gas, parameter(problem->relaxed_bound), problem->geometry, u,
                   &row_footing(march, c)->hold, lanes_within(march, c, 0), result);
 }
 

@@ -38,22 +38,25 @@ INLINE real slowness(int kind, const struct gas *gas, const struct march *march,
     to_conserved(kind, gas, states[s], u[s]);
   }
   const struct front front = front_between(u[0], u[1]);
-  const mask low_ahead = below(states[0][PRESSURE], states[1][PRESSURE]);
+  const real low_p = states[0][PRESSURE], high_p = states[1][PRESSURE];
+  const real inertias[2] = {u[0][ENERGY] + low_p, u[1][ENERGY] + high_p};
+  /* Between a jet and gas of its own pressure, round-off must not decide which is ahead, so there
+   * it is the faster. Uniform meshes in double keep the bits of the exact test. */
+  const bool exact = BY_PRECISION(!MAPPED, false);
+  const mask level =
+      exact ? first_lanes(0) : below(magnitude(low_p - high_p), 0x1p-8f * (low_p + high_p));
+  const mask low_faster =
+      below(magnitude(front.momentum[1]) / inertias[1], magnitude(front.momentum[0]) / inertias[0]);
+  const mask low_ahead = either(both(level, low_faster), both(negate(level), below(low_p, high_p)));
   const real momentum = choose(low_ahead, front.momentum[0], front.momentum[1]);
-  const real inertia =
-      choose(low_ahead, u[0][ENERGY] + states[0][PRESSURE], u[1][ENERGY] + states[1][PRESSURE]);
+  const real inertia = choose(low_ahead, inertias[0], inertias[1]);
   const real dE = magnitude(u[0][ENERGY] - u[1][ENERGY]);
   /* The least speed keeps round-off from deciding in gas at rest. */
   const real dm =
       scaled(root(front.norm) * dE, 1e-3, magnitude(front.momentum[0] - front.momentum[1]));
   const real ratio = magnitude(momentum) * dE / (inertia * dm);
-  /* Between a jet and gas of its own pressure, round-off must not decide which is ahead. Uniform
-   * meshes in double keep the bits of the exact test. */
-  const real low_p = states[0][PRESSURE], high_p = states[1][PRESSURE];
-  const mask level = BY_PRECISION(MAPPED, true)
-                         ? below(magnitude(low_p - high_p), 0x1p-8f * (low_p + high_p))
-                         : equal(low_p, high_p);
-  return choose(level, splat(1), clamp_unit(ratio - 0.5f));
+  return choose(exact ? equal(low_p, high_p) : equal(dm, splat(0)), splat(1),
+                clamp_unit(ratio - 0.5f));
 }
 
 /* Each from 0 to 1. */

@@ -56,9 +56,9 @@ INLINE struct parabola set_parabola(const real u[VARIABLES], real invariant,
   return room;
 }
 
-INLINE mask has_margin(const real u[VARIABLES], real invariant, scalar margin) {
+INLINE mask has_margin(const real u[VARIABLES], real invariant, real margin) {
   return both(both(positive(u[MASS]), positive(u[ENERGY])),
-              below((2 * margin) * u[ENERGY] * u[ENERGY], invariant));
+              below((2.0f * margin) * u[ENERGY] * u[ENERGY], invariant));
 }
 
 INLINE mask surely_in_set(const real u[VARIABLES], const struct foothold *hold) {
@@ -67,7 +67,8 @@ INLINE mask surely_in_set(const real u[VARIABLES], const struct foothold *hold) 
   /* Past x = −1 the pressure is negative, so then that end decides. */
   const real inner = lesser(room.b, room.c);
   const mask above = below(inner * inner, room.c * scaled(room.b - inner, -2, room.a));
-  return both(has_margin(u, invariant, BLEND_MARGIN), both(above, positive(room.b + room.c)));
+  return both(has_margin(u, invariant, splat(BLEND_MARGIN)),
+              both(above, positive(room.b + room.c)));
 }
 
 /* The state of a mean at its high face (sign −1) or its low one (+1). */

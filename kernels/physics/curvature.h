@@ -12,8 +12,16 @@
 
 enum { BISECTIONS = 12 };
 
-/* Floats meet the end of their range first, and must stop there rather than be held above it. */
-#define RESTRAINT_MARGIN BY_PRECISION(BLEND_MARGIN, EPSILON)
+/* The q/E that a mean keeps. Floats that cool slowly must stop at the end of their range rather
+ * than be held above it, so they get the blend's margin only against a drop beyond round-off. */
+INLINE real restraint_margin(const real before[VARIABLES], const real u[VARIABLES]) {
+  if (BY_PRECISION(true, false)) {
+    return splat(BLEND_MARGIN);
+  }
+  const real drop = thermal_invariant(before) / (before[ENERGY] * before[ENERGY]) -
+                    thermal_invariant(u) / (u[ENERGY] * u[ENERGY]);
+  return choose(below(splat(8 * EPSILON), drop), splat(BLEND_MARGIN), splat(EPSILON));
+}
 
 INLINE void scale_loose_momenta(int64_t geometry, real share, real u[VARIABLES]) {
   u[MOMENTUM] = u[MOMENTUM] * share;
@@ -21,16 +29,17 @@ INLINE void scale_loose_momenta(int64_t geometry, real share, real u[VARIABLES])
 }
 
 /* The share of their square that surely_in_set would let u keep; not positive if it cannot tell. */
-INLINE real sure_share(int64_t geometry, const struct foothold *hold, const real u[VARIABLES]) {
+INLINE real sure_share(int64_t geometry, const struct foothold *hold, real margin,
+                       const real u[VARIABLES]) {
   const real level = leveller(u[ENERGY]), invariant = thermal_invariant(u);
   const struct parabola room = set_parabola(u, invariant, hold, level);
   const real inner = lesser(room.b, room.c), E2 = levelled_square(u[ENERGY] * u[ENERGY], level);
   const real across = geometry == GEOMETRY_SPHERICAL ? u[MOMENTUM + 1] : splat(0);
   const real loose = levelled_square(u[MOMENTUM] * u[MOMENTUM] + across * across, level);
   const real lack = greater(inner * inner / room.c - scaled(room.b - inner, -2, room.a),
-                            (4 * RESTRAINT_MARGIN) * E2 - levelled_square(invariant, level));
+                            (4.0f * margin) * E2 - levelled_square(invariant, level));
   /* Gas that hardly moves would pay for mere round-off with all of its motion. */
-  const mask noise = both(has_margin(u, invariant, RESTRAINT_MARGIN),
+  const mask noise = both(has_margin(u, invariant, margin),
                           both(below(lack, (16 * EPSILON) * E2), below(loose, 64.0f * lack)));
   const real share = choose(noise, splat(1), lesser(1.0f - lack / loose, splat(1)));
   return choose(positive(room.b + room.c), share, splat(0));
@@ -38,7 +47,8 @@ INLINE real sure_share(int64_t geometry, const struct foothold *hold, const real
 
 /* The factor for those momenta. The first probe is the state as it is. */
 OUTLINE real momentum_share(const struct gas *gas, scalar bound, int64_t geometry,
-                            const struct foothold *hold, const real u[VARIABLES], mask doubted) {
+                            const struct foothold *hold, real margin, const real u[VARIABLES],
+                            mask doubted) {
   real low = splat(0), high = splat(1), at = high;
   mask open = doubted;
   NO_UNROLL for (int probe = 0; probe <= BISECTIONS; ++probe) {
@@ -47,12 +57,12 @@ OUTLINE real momentum_share(const struct gas *gas, scalar bound, int64_t geometr
     UNROLL for (int v = 0; v < VARIABLES; ++v) { trial[v] = u[v]; }
     scale_loose_momenta(geometry, root(at), trial);
     recover(gas, trial, &state);
-    const mask inside = both(has_margin(trial, thermal_invariant(trial), RESTRAINT_MARGIN),
+    const mask inside = both(has_margin(trial, thermal_invariant(trial), margin),
                              below(splat(bound), state.entropy));
     low = choose(both(open, inside), at, low);
     high = choose(inside, high, at);
     if (probe == 0) {
-      const real sure = sure_share(geometry, hold, u);
+      const real sure = sure_share(geometry, hold, margin, u);
       open = both(open, negate(inside));
       low = choose(both(open, positive(sure)), sure, low);
       open = both(open, negate(positive(sure)));
@@ -66,14 +76,16 @@ OUTLINE real momentum_share(const struct gas *gas, scalar bound, int64_t geometr
 }
 
 /* Brings the `wanted` lanes of an updated mean into the set, and returns those that it changed.
- * `hold` is the foothold of the mean before. */
+ * `hold` is the foothold of the mean `before`. */
 INLINE mask restrain(const struct gas *gas, scalar bound, int64_t geometry,
-                     const struct foothold *hold, mask wanted, real u[VARIABLES]) {
+                     const real before[VARIABLES], const struct foothold *hold, mask wanted,
+                     real u[VARIABLES]) {
   const mask doubted = both(wanted, negate(surely_in_set(u, hold)));
   if (!any_lane(doubted)) {
     return doubted;
   }
-  const real share = momentum_share(gas, bound, geometry, hold, u, doubted);
+  const real share =
+      momentum_share(gas, bound, geometry, hold, restraint_margin(before, u), u, doubted);
   scale_loose_momenta(geometry, share, u);
   return below(share, splat(1));
 }

@@ -48,6 +48,8 @@ def test_blasts_conserve_in_true_volumes_and_keep_the_bound(synge, mesh, precisi
     hot = "(x < 0.4)" if mesh[0] == "mesh.cells=37" else "(x < 0.4 && y < 0.6)"
     case = formulas(synge, vx="-0.8*x", p=f"0.01 + 50*{hot}")
     changes = ["boundary.all=reflect", "scheme.audit=yes", "scheme.relax=0"]
+    if precision == "single" and mesh is MESHES["line-origin"]:
+        changes.append("time.end=0.7")  # then the origin empties, to q/E = 5e-8
     run = synge.run(case, *mesh, *changes, f"scheme.precision={precision}", steps(synge))
     roundoff = 2e-14 if precision == "double" else 2e-6
     for total in ("mass", "energy"):

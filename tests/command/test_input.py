@@ -104,7 +104,7 @@ def test_saved_forms_mean_the_same(synge, name):
         ("1.0e-3", "", 11, "no value"),
         ("end =", "end", 11, "expected '[section]' or 'key = value'"),
         ("dir = out/a", "every = 1e-9", 19, "at most 10000 snapshots"),
-        ("all = outflow", "all = inflow 1 0 0 1+t", 17, "depends on t"),
+        ("all = outflow", "all = inflow 1 0 0 1-2000*t", 17, "t = 0.0005"),
         ("all = outflow", "west = inflow 1 0 0 y-0.2", 17, "at x = -1, y = 0.0125, the pressure"),
     ],
     ids=lambda value: str(value)[:20],

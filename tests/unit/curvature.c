@@ -73,7 +73,7 @@ static void the_restraint_takes_little_more_than_it_must(void **state) {
     double wanted[VARIABLES], u[VARIABLES];
     geometric_state(geometry, &mean, wanted);
     memcpy(u, wanted, sizeof u);
-    const bool changed = restrain(&gas, mean.entropy, geometry, &hold, true, u);
+    const bool changed = restrain(&gas, mean.entropy, geometry, mean.u, &hold, true, u);
     assert_at_most(0, entropy_gain(&gas, &mean, u));
     assert_true(u[MASS] == wanted[MASS] && u[ENERGY] == wanted[ENERGY]);
     assert_true(geometry == GEOMETRY_SPHERICAL || u[MOMENTUM + 1] == wanted[MOMENTUM + 1]);

@@ -102,7 +102,8 @@ static double coldness(synge_solver *solver) {
   return largest;
 }
 
-/* Converging gas can pass a Lorentz factor of 500. Floats may then stop, if doubles confirm it. */
+/* Converging or rarefying gas can pass a Lorentz factor of 500. Floats may then stop, if doubles
+ * confirm it. */
 static bool outgrows_floats(struct text *text) {
   memcpy(strstr(text->data, "single"), "double", strlen("double"));
   synge_solver *solver = create_on(backend_name, text->data);
@@ -127,7 +128,7 @@ static void all_finish(int dimensions, bool single, bool curved) {
     const double roundoff = 1e-12 + 200 * (single ? FLT_EPSILON : DBL_EPSILON) * coldness(solver);
     synge_status status = synge_solver_advance(solver, 0.4, &last_error);
     THEN(status, synge_solver_diagnose(solver, &now, &last_error));
-    if (curved && solver->out_of_range && outgrows_floats(&text)) {
+    if (solver->out_of_range && outgrows_floats(&text)) {
       ++stopped;
     } else if (status != SYNGE_OK || !(now.min_rho > 0 && now.min_p > 0 && now.density_margin > 0 &&
                                        kept_the_bound(solver, &now, roundoff))) {
@@ -139,7 +140,8 @@ static void all_finish(int dimensions, bool single, bool curved) {
     text_free(&text);
   }
   assert_int_equal(failures, 0);
-  assert_in_range(stopped, 0, 1 + counts[dimensions - 1] / 100);
+  assert_in_range(stopped, 0,
+                  curved ? 1 + counts[dimensions - 1] / 100 : counts[dimensions - 1] / 1000);
 }
 
 static void problems_in_1d(void **state) { (void)state, all_finish(1, false, false); }
