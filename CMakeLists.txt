@@ -30,6 +30,9 @@ target_include_directories(synge_options INTERFACE include host kernels)
 target_compile_definitions(synge_options INTERFACE _GNU_SOURCE=1 SYNGE_VERSION="${PROJECT_VERSION}")
 set(host_flags -Wall -Wextra -Wshadow -Wpointer-arith -ffp-contract=off -fno-math-errno -fvisibility=hidden
                "-ffile-prefix-map=${PROJECT_SOURCE_DIR}/=")
+if(CMAKE_C_COMPILER_ID STREQUAL "GNU") # these only shorten the build
+  list(APPEND host_flags -pipe --param=ggc-min-heapsize=800000)
+endif()
 if(SYNGE_WERROR)
   list(APPEND host_flags -Werror)
 endif()

@@ -17,10 +17,12 @@ synge_need(PKG_CONFIG_FOUND pkg-config pkg-config)
 if(PKG_CONFIG_FOUND)
   pkg_check_modules(INIH QUIET IMPORTED_TARGET inih)
   pkg_check_modules(MUPARSER QUIET IMPORTED_TARGET muparser)
+  pkg_check_modules(PNG QUIET IMPORTED_TARGET libpng)
   pkg_check_modules(CAIRO QUIET IMPORTED_TARGET cairo)
 endif()
 synge_need(INIH_FOUND inih libinih-dev)
 synge_need(MUPARSER_FOUND muparser libmuparser-dev)
+synge_need(PNG_FOUND libpng libpng-dev)
 synge_need(CAIRO_FOUND Cairo libcairo2-dev)
 
 set(have_mpi OFF)
@@ -50,7 +52,8 @@ endif()
 
 add_library(synge_libraries INTERFACE)
 target_link_libraries(
-  synge_libraries INTERFACE HDF5::HDF5 PkgConfig::CAIRO PkgConfig::INIH PkgConfig::MUPARSER OpenMP::OpenMP_C
+  synge_libraries INTERFACE HDF5::HDF5 PkgConfig::CAIRO PkgConfig::PNG
+                            PkgConfig::INIH PkgConfig::MUPARSER OpenMP::OpenMP_C
                             Threads::Threads ${CMAKE_DL_LIBS} m)
 if(HDF5_IS_PARALLEL)
   target_link_libraries(synge_libraries INTERFACE MPI::MPI_C)

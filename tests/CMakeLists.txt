@@ -37,9 +37,9 @@ synge_program(test_fuzz_findings synge_standin test_support)
 target_sources(test_fuzz_findings PRIVATE fuzz/case_reader.c fuzz/replay.c)
 
 find_program(SYNGE_LOCALEDEF localedef)
-if(SYNGE_LOCALEDEF AND NOT EXISTS ${CMAKE_CURRENT_BINARY_DIR}/de_DE.UTF-8)
-  execute_process(COMMAND ${SYNGE_LOCALEDEF} -i de_DE -f UTF-8 ${CMAKE_CURRENT_BINARY_DIR}/de_DE.UTF-8
-                  OUTPUT_QUIET ERROR_QUIET)
+if(SYNGE_LOCALEDEF AND EXISTS /usr/share/i18n/locales/de_DE)
+  add_custom_command(OUTPUT de_DE.UTF-8 COMMAND ${SYNGE_LOCALEDEF} -i de_DE -f UTF-8 ./de_DE.UTF-8)
+  add_custom_target(locale ALL DEPENDS de_DE.UTF-8)
 endif()
 
 file(GLOB findings CONFIGURE_DEPENDS fuzz/findings/*)

@@ -1,6 +1,8 @@
 #include "output/canvas.h"
 
 #include <math.h>
+#include <png.h>
+#include <stdlib.h>
 
 #include "base/files.h"
 
@@ -48,39 +50,63 @@ void canvas_upright_text(cairo_t *canvas, double x, double y, const char *text) 
   cairo_restore(canvas);
 }
 
-void canvas_paint(cairo_t *canvas, int left, int top, int width, int height,
-                  unsigned (*colour)(const void *context, int x, int y), const void *context) {
+static uint32_t *row_of(cairo_surface_t *surface, int y) {
+  return (uint32_t *)(cairo_image_surface_get_data(surface) +
+                      (size_t)y * (size_t)cairo_image_surface_get_stride(surface));
+}
+
+void canvas_paint(cairo_t *canvas, int left, int top, int height,
+                  void (*paint)(void *context, int y, uint32_t *pixels), void *context) {
   if (cairo_status(canvas) != CAIRO_STATUS_SUCCESS) {
     return;
   }
   cairo_surface_t *surface = cairo_get_target(canvas);
   cairo_surface_flush(surface);
-  uint32_t *pixels = (uint32_t *)cairo_image_surface_get_data(surface);
-  const size_t pitch = (size_t)cairo_image_surface_get_stride(surface) / sizeof *pixels;
   for (int y = 0; y < height; ++y) {
-    for (int x = 0; x < width; ++x) {
-      pixels[(size_t)(top + y) * pitch + (size_t)(left + x)] = colour(context, x, y);
-    }
+    paint(context, y, row_of(surface, top + y) + left);
   }
   cairo_surface_mark_dirty(surface);
 }
 
-static cairo_status_t keep_bytes(void *png, const unsigned char *bytes, unsigned count) {
-  text_append(png, (const char *)bytes, count);
-  return ((struct text *)png)->failed ? CAIRO_STATUS_NO_MEMORY : CAIRO_STATUS_SUCCESS;
+/* Cairo's own writer would take several times as long as all the drawing. */
+static synge_status write_png(cairo_surface_t *surface, const char *path, synge_error *error) {
+  const int width = cairo_image_surface_get_width(surface),
+            height = cairo_image_surface_get_height(surface);
+  png_image image = {.version = PNG_IMAGE_VERSION,
+                     .width = (png_uint_32)width,
+                     .height = (png_uint_32)height,
+                     .format = PNG_FORMAT_RGB,
+                     .flags = PNG_IMAGE_FLAG_FAST};
+  png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
+  struct text png = {.data = malloc(size + PNG_IMAGE_SIZE(image))};
+  if (!png.data) {
+    return OUT_OF_MEMORY(error);
+  }
+  unsigned char *const bytes = (unsigned char *)png.data + size, *next = bytes;
+  cairo_surface_flush(surface);
+  for (int y = 0; y < height; ++y) {
+    const uint32_t *pixels = row_of(surface, y);
+    for (int x = 0; x < width; ++x) {
+      for (int shift = 16; shift >= 0; shift -= 8) {
+        *next++ = (unsigned char)(pixels[x] >> shift);
+      }
+    }
+  }
+  const bool written = png_image_write_to_memory(&image, png.data, &size, 0, bytes, 0, NULL);
+  png.size = size;
+  const synge_status status =
+      written ? file_write(path, &png, error)
+              : RAISE(error, SYNGE_FAILED, "cannot write %s: %s", path, image.message);
+  text_free(&png);
+  return status;
 }
 
 synge_status canvas_save(cairo_t *canvas, const char *path, synge_error *error) {
-  struct text png = {0};
-  cairo_status_t outcome = cairo_status(canvas);
-  if (outcome == CAIRO_STATUS_SUCCESS) {
-    outcome = cairo_surface_write_to_png_stream(cairo_get_target(canvas), keep_bytes, &png);
-  }
+  const cairo_status_t outcome = cairo_status(canvas);
   const synge_status status =
       outcome == CAIRO_STATUS_SUCCESS
-          ? file_write(path, &png, error)
+          ? write_png(cairo_get_target(canvas), path, error)
           : RAISE(error, SYNGE_FAILED, "cannot draw %s: %s", path, cairo_status_to_string(outcome));
-  text_free(&png);
   cairo_destroy(canvas);
   return status;
 }

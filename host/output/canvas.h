@@ -18,9 +18,9 @@ double canvas_text_width(cairo_t *canvas, const char *text);
 void canvas_text(cairo_t *canvas, double x, double y, double align, const char *text);
 void canvas_upright_text(cairo_t *canvas, double x, double y, const char *text);
 
-/* Calls `colour` for each pixel of a rectangle, from its top left. */
-void canvas_paint(cairo_t *canvas, int left, int top, int width, int height,
-                  unsigned (*colour)(const void *context, int x, int y), const void *context);
+/* Lets `paint` fill the rows of a rectangle in turn, from its top. */
+void canvas_paint(cairo_t *canvas, int left, int top, int height,
+                  void (*paint)(void *context, int y, uint32_t *pixels), void *context);
 
 /* Writes a PNG and frees the canvas. */
 synge_status canvas_save(cairo_t *canvas, const char *path, synge_error *error);

@@ -5,8 +5,9 @@
 #include "output/picture.h"
 #include "output/view.h"
 
-enum { LARGEST_RASTER = 1000, CONTOURS = 20 };
+enum { LARGEST_RASTER = 1000, CONTOURS = 20, SHADES = 512 };
 enum { BAR_GAP = 30, BAR_WIDTH = 22, SHORTEST_BAR = 260, SHORTEST_TITLE = 420 };
+enum { BEYOND = 0xececec }; /* the mesh, where white would not show its end */
 /* Schlieren are black where the whole range of values would be crossed in this share of the
  * picture. */
 #define STEEPEST 0.02
@@ -33,31 +34,58 @@ static void fill_raster(const synge_solver *solver, const struct sample_grid *ba
   }
 }
 
+/* Between two rows or columns of the raster. */
+struct spot {
+  int low, high;
+  double weight;
+};
+
+/* A row of pixels and one more, as shares of the range of values. */
+struct scan {
+  double shares[WIDEST_VIEW + 1];
+  bool inside[WIDEST_VIEW + 1];
+};
+
 struct map {
   const struct raster *raster;
   struct view view;
   int style;
   struct axis values, bar; /* the second differs for schlieren */
+  uint32_t colours[SHADES];
+  struct spot columns[WIDEST_VIEW + 1]; /* except in a wedge, all rows of pixels share them */
+  struct scan scans[2];                 /* of the even and the odd rows */
 };
 
-/* Interpolates at a point of the view, and gives the result as a share of the range. */
-static bool value_at(const struct map *map, double x, double y, double *share) {
-  const struct raster *raster = map->raster;
-  int low[MAX_DIMENSIONS], high[MAX_DIMENSIONS];
-  double weight[MAX_DIMENSIONS];
-  const bool inside = view_locate(&map->view, x, y, weight);
-  for (int d = 0; d < MAX_DIMENSIONS; ++d) {
-    const double place = fmin(fmax(weight[d] * raster->size[d] - 0.5, 0), raster->size[d] - 1);
-    low[d] = (int)place;
-    high[d] = MIN(low[d] + 1, raster->size[d] - 1);
-    weight[d] = place - low[d];
+static struct spot spot_at(const struct raster *raster, int d, double share) {
+  const double place = fmin(fmax(share * raster->size[d] - 0.5, 0), raster->size[d] - 1);
+  return (struct spot){(int)place, MIN((int)place + 1, raster->size[d] - 1), place - (int)place};
+}
+
+static double interpolate(const struct raster *raster, const struct spot *x, const struct spot *y) {
+  const double *south = raster->values + (size_t)y->low * raster->size[0],
+               *north = raster->values + (size_t)y->high * raster->size[0];
+  const double a = south[x->low] + x->weight * (south[x->high] - south[x->low]),
+               b = north[x->low] + x->weight * (north[x->high] - north[x->low]);
+  return a + y->weight * (b - a);
+}
+
+static void scan_row(struct map *map, int y) {
+  const bool wedge = snapshot_is_wedge(map->view.setup);
+  const int across = map->view.turned; /* the mesh's direction along a row */
+  const double scale = 1 / (map->values.high - map->values.low);
+  struct scan *scan = &map->scans[y % 2];
+  struct spot spots[MAX_DIMENSIONS] = {{0}};
+  for (int x = 0; x <= map->view.pixels[0]; ++x) {
+    scan->inside[x] = true;
+    if (wedge || x == 0 || y == 0) {
+      double shares[MAX_DIMENSIONS];
+      scan->inside[x] = view_locate(&map->view, x + 0.5, y + 0.5, shares) || !wedge;
+      map->columns[x] = spot_at(map->raster, across, shares[across]);
+      spots[!across] = spot_at(map->raster, !across, shares[!across]);
+    }
+    spots[across] = map->columns[x];
+    scan->shares[x] = (interpolate(map->raster, &spots[0], &spots[1]) - map->values.low) * scale;
   }
-  const double *south = raster->values + (size_t)low[1] * raster->size[0],
-               *north = raster->values + (size_t)high[1] * raster->size[0];
-  const double a = south[low[0]] + weight[0] * (south[high[0]] - south[low[0]]),
-               b = north[low[0]] + weight[0] * (north[high[0]] - north[low[0]]);
-  *share = axis_place(&map->values, a + weight[1] * (b - a)) / map->values.length;
-  return inside;
 }
 
 static unsigned mix(unsigned from, unsigned to, double share) {
@@ -72,7 +100,6 @@ static unsigned mix(unsigned from, unsigned to, double share) {
 /* Dark blue through magenta and orange to pale yellow, ever lighter. Lines leave out the palest. */
 static unsigned colour_of(int style, double share) {
   static const unsigned stops[] = {0x0a0a32, 0x46197d, 0xa52d73, 0xeb693c, 0xfab946, 0xfcfac8};
-  share = fmin(fmax(share, 0), 1);
   if (style == PICTURE_SCHLIEREN) {
     return mix(0, PAPER, exp(-3 * share));
   }
@@ -85,32 +112,44 @@ static double pixel_length(const struct view *view, int d) {
   return (view->upper[d] - view->lower[d]) / view->pixels[d];
 }
 
-static unsigned map_pixel(const void *context, int x, int y) {
-  const struct map *map = context;
-  double here = 0, east = 0, south = 0;
-  if (!value_at(map, x + 0.5, y + 0.5, &here)) {
-    return map->style == PICTURE_DENSITY ? PAPER : 0xececec;
-  }
-  if (map->style == PICTURE_DENSITY) {
-    return colour_of(map->style, here);
-  }
-  value_at(map, x + 1.5, y + 0.5, &east);
-  value_at(map, x + 0.5, y + 1.5, &south);
-  if (map->style == PICTURE_SCHLIEREN) {
-    const double slope = hypot((east - here) / pixel_length(&map->view, 0),
-                               (south - here) / pixel_length(&map->view, 1));
-    return colour_of(map->style, slope * (map->values.high - map->values.low) / map->bar.high);
-  }
-  /* A line covers a pixel by its distance from it, which smooths its edges. */
-  const double level = (fmin(floor(here * CONTOURS), CONTOURS - 1) + 0.5) / CONTOURS;
-  const double distance = fabs(here - level) / hypot(east - here, south - here);
-  return mix(PAPER, colour_of(map->style, level), fmin(fmax(1.2 - distance, 0), 1));
+/* A NaN gets the first. */
+static uint32_t shade(const struct map *map, double share) {
+  return map->colours[share >= 1 ? SHADES - 1 : share > 0 ? (int)(share * SHADES) : 0];
 }
 
-static unsigned bar_pixel(const void *context, int x, int y) {
+/* From a share, and its changes to the next pixels. A line covers a pixel by its distance from it,
+ * which smooths its edges. */
+static uint32_t contour_pixel(const struct map *map, double here, double east, double south) {
+  const double level = (MIN(here > 0 ? (int)(here * CONTOURS) : 0, CONTOURS - 1) + 0.5) / CONTOURS;
+  const double cover = 1.2 - fabs(here - level) / sqrt(east * east + south * south);
+  return cover > 0 ? mix(PAPER, shade(map, level), MIN(cover, 1)) : PAPER;
+}
+
+static void paint_map(void *context, int y, uint32_t *pixels) {
+  struct map *map = context;
+  const double steepness = (map->values.high - map->values.low) / map->bar.high,
+               per_east = steepness / pixel_length(&map->view, 0),
+               per_south = steepness / pixel_length(&map->view, 1);
+  for (int row = y ? y + 1 : 0; row <= y + 1; ++row) {
+    scan_row(map, row);
+  }
+  const struct scan *own = &map->scans[y % 2], *next = &map->scans[(y + 1) % 2];
+  for (int x = 0; x < map->view.pixels[0]; ++x) {
+    const double here = own->shares[x], east = own->shares[x + 1] - here,
+                 south = next->shares[x] - here;
+    pixels[x] = !own->inside[x]                 ? (map->style == PICTURE_DENSITY ? PAPER : BEYOND)
+                : map->style == PICTURE_DENSITY ? shade(map, here)
+                : map->style == PICTURE_CONTOURS
+                    ? contour_pixel(map, here, east, south)
+                    : shade(map, hypot(east * per_east, south * per_south));
+  }
+}
+
+static void paint_bar(void *context, int y, uint32_t *pixels) {
   const struct map *map = context;
-  (void)x;
-  return colour_of(map->style, 1 - (y + 0.5) / map->bar.length);
+  for (int x = 0; x < BAR_WIDTH; ++x) {
+    pixels[x] = shade(map, 1 - (y + 0.5) / map->bar.length);
+  }
 }
 
 static cairo_t *draw(const struct snapshot *snapshot, const struct raster *raster) {
@@ -129,6 +168,9 @@ static cairo_t *draw(const struct snapshot *snapshot, const struct raster *raste
         axis_create("slope of log10 density", 0,
                     (map.values.high - map.values.low) / (STEEPEST * size), false, height, true);
   }
+  for (int n = 0; n < SHADES; ++n) {
+    map.colours[n] = colour_of(map.style, n / (SHADES - 1.0));
+  }
   struct axis axes[MAX_DIMENSIONS];
   for (int d = 0; d < MAX_DIMENSIONS; ++d) {
     axes[d] = axis_create(view->labels[d], view->lower[d], view->upper[d], false, view->pixels[d],
@@ -142,8 +184,8 @@ static cairo_t *draw(const struct snapshot *snapshot, const struct raster *raste
   cairo_t *canvas =
       canvas_create(MAX(bar.left + bar.width + axis_room(&map.bar), room + width + FONT_SIZE),
                     TITLE_HEIGHT + height + FOOT_HEIGHT);
-  canvas_paint(canvas, frame.left, frame.top, frame.width, frame.height, map_pixel, &map);
-  canvas_paint(canvas, bar.left, bar.top, bar.width, bar.height, bar_pixel, &map);
+  canvas_paint(canvas, frame.left, frame.top, frame.height, paint_map, &map);
+  canvas_paint(canvas, bar.left, bar.top, bar.height, paint_bar, &map);
   draw_title(canvas, room, room + width, setup->title, snapshot->time);
   draw_frame(canvas, &frame);
   draw_axis(canvas, &frame, SOUTH, &axes[0], FOOT_HEIGHT);

@@ -3,7 +3,7 @@
 #include <math.h>
 
 /* In pixels. Only a mesh that would be thinner than the last is not drawn to scale. */
-enum { WIDEST = 960, LARGEST_SQUARE = 720, THINNEST = 90 };
+enum { LARGEST_SQUARE = 720, THINNEST = 90 };
 
 static void bound_wedge(struct view *view) {
   const synge_case *setup = view->setup;
@@ -36,9 +36,9 @@ struct view view_create(const synge_case *setup) {
                          .upper = {view.upper[1], view.upper[0]}};
   }
   const double extent[] = {view.upper[0] - view.lower[0], view.upper[1] - view.lower[1]};
-  const double scale = fmin(WIDEST / extent[0], LARGEST_SQUARE / extent[1]);
+  const double scale = fmin(WIDEST_VIEW / extent[0], LARGEST_SQUARE / extent[1]);
   for (int d = 0; d < MAX_DIMENSIONS; ++d) {
-    view.pixels[d] = (int)fmin(fmax(round(scale * extent[d]), THINNEST), WIDEST);
+    view.pixels[d] = (int)fmin(fmax(round(scale * extent[d]), THINNEST), WIDEST_VIEW);
   }
   return view;
 }

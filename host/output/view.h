@@ -5,6 +5,8 @@
 
 #include "case/mesh.h"
 
+enum { WIDEST_VIEW = 960 }; /* pixels */
+
 struct view {
   const synge_case *setup;
   bool mirrored, turned;

@@ -65,5 +65,5 @@ def test_missing_libraries_are_named_with_the_line_that_installs_them(tmp_path):
         "-S", ROOT, "-B", tmp_path, "-DSYNGE_MPI=OFF", "-DCMAKE_DISABLE_FIND_PACKAGE_HDF5=ON",
         PKG_CONFIG_LIBDIR=str(tmp_path), PKG_CONFIG_PATH="",
     )  # fmt: skip
-    assert code != 0 and "missing: inih, Cairo, HDF5." in output
-    assert "apt-get install libinih-dev libcairo2-dev libhdf5-dev" in output
+    assert code != 0 and "missing: inih, libpng, Cairo, HDF5." in output
+    assert "apt-get install libinih-dev libpng-dev libcairo2-dev libhdf5-dev" in output
