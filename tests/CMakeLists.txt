@@ -110,3 +110,6 @@ foreach(name science input formulas initial_files configure exact commands failu
   synge_command_test(${name} cpu)
 endforeach()
 synge_command_test(devices standin)
+
+# The longest start first, so that no core idles at the end.
+set_tests_properties(mpi.cpu mpi.standin failures.cpu physics.cpu session.cpu PROPERTIES COST 100)
