@@ -63,7 +63,7 @@ endif()
 
 add_library(synge SHARED)
 add_library(Synge::synge ALIAS synge)
-target_link_libraries(synge PRIVATE synge_host synge_cpu synge_cuda)
+target_link_libraries(synge PRIVATE synge_host synge_cpu synge_cpu_shapes synge_cuda)
 target_include_directories(synge INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                            $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_options(synge PRIVATE LINKER:--exclude-libs,ALL LINKER:--as-needed)
@@ -78,6 +78,16 @@ add_executable(synge_program host/base/error.c host/base/json.c host/base/text.c
 target_link_libraries(synge_program PRIVATE synge_command synge m)
 file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_target_properties(synge_program PROPERTIES OUTPUT_NAME synge INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+
+# For `make run`. Without a GPU, a program with one shape draws it before the others are built.
+set(artist synge_program)
+if(NOT have_cuda)
+  set(artist synge-first)
+  add_executable(${artist} EXCLUDE_FROM_ALL)
+  target_link_libraries(${artist} PRIVATE synge_command synge_host synge_cpu synge_cuda)
+endif()
+add_custom_target(first_picture COMMAND ${artist} run quadrants output.dir=out/first-run --force
+                  WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} USES_TERMINAL)
 
 # The Python package reads the header that lies with the library.
 configure_file(include/synge/synge.h include/synge/synge.h COPYONLY)

@@ -25,8 +25,12 @@ configure = cmake -S . -B $(BUILD) --log-level=NOTICE -DSYNGE_CUDA=$(3) -DSYNGE_
 
 .PHONY: run native build test test-wheel paper bench lint package setup configure clean
 
-run: native
-	$(BUILD)/synge run quadrants output.dir=out/first-run --force
+run: setup
+	$(call configure,native,native,$(cuda_if_gpu))
+	$(call cmake_build,first_picture)
+	@echo "Meanwhile, the rest of $(BUILD)/synge is being built."
+	$(call cmake_build,synge_program) >/dev/null
+	@echo "$(BUILD)/synge is ready, and the pictures are in out/first-run."
 
 # Only what this machine runs.
 native: setup

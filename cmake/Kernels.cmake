@@ -1,4 +1,4 @@
-# The targets synge_cpu and synge_cuda. The kernels are compiled once per precision, dimension and
+# The kernels' targets. The kernels are compiled once per precision, dimension and
 # shape, through small files that set those. In `source`, METHOD stands for dg or fv.
 function(synge_shapes result name extension source preamble)
   foreach(dimensions 2 1)
@@ -29,6 +29,9 @@ file(GLOB cpu_sources CONFIGURE_DEPENDS kernels/cpu/*.c)
 list(FILTER cpu_sources EXCLUDE REGEX "loops\\.c$")
 add_library(synge_cpu OBJECT kernels/backend.c kernels/lanes/tally.c ${cpu_sources})
 target_link_libraries(synge_cpu PUBLIC synge_options OpenMP::OpenMP_C)
+# All shapes but the one that the first picture needs.
+add_library(synge_cpu_shapes OBJECT)
+target_link_libraries(synge_cpu_shapes PUBLIC synge_options OpenMP::OpenMP_C)
 
 # "native" is the best that this processor runs, by the test of cpu/dispatch.c.
 if("native" IN_LIST SYNGE_ISAS)
@@ -53,11 +56,18 @@ endif()
 function(synge_instruction_set isa lanes extension)
   if(isa IN_LIST SYNGE_ISAS)
     synge_shapes(files ${isa} ${extension} cpu/METHOD_loops.c "#define ISA ${isa}\n#define LANES ${lanes}\n")
-    target_sources(synge_cpu PRIVATE ${files})
+    list(SUBLIST files 0 1 first)
+    list(SUBLIST files 1 -1 others)
+    target_sources(synge_cpu PRIVATE ${first})
+    target_sources(synge_cpu_shapes PRIVATE ${others})
     if(NOT SYNGE_SANITIZE)
       set(ARGN -O2 ${ARGN}) # the loops that matter are unrolled by hand
     endif()
     set_source_files_properties(${files} PROPERTIES COMPILE_OPTIONS "-fno-tree-vectorize;-Wno-psabi;${ARGN}")
+    if(isa STREQUAL "scalar") # as on a GPU, where a stray double would be slow
+      list(FILTER files INCLUDE REGEX "_single\\.c$")
+      set_property(SOURCE ${files} APPEND PROPERTY COMPILE_OPTIONS -Wdouble-promotion)
+    endif()
   endif()
 endfunction()
 
@@ -69,7 +79,7 @@ else()
   list(REMOVE_ITEM SYNGE_ISAS avx512 avx2)
 endif()
 synge_instruction_set(baseline "BY_PRECISION(2, 4)" c)
-synge_instruction_set(scalar 1 c ${fma_flags} -Wdouble-promotion)
+synge_instruction_set(scalar 1 c ${fma_flags})
 synge_instruction_set(counting 1 cpp -DSYNGE_COUNTING -O1 -Wno-maybe-uninitialized -fno-exceptions)
 
 file(GLOB cuda_sources CONFIGURE_DEPENDS kernels/cuda/*.cu)

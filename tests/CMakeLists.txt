@@ -12,7 +12,7 @@ target_link_libraries(test_support PUBLIC synge_options PkgConfig::CMOCKA)
 # Links a program with the library's insides, and the stand-in or the real CUDA back end.
 function(synge_program name cuda)
   add_executable(${name})
-  target_link_libraries(${name} PRIVATE ${ARGN} synge_host synge_cpu ${cuda})
+  target_link_libraries(${name} PRIVATE ${ARGN} synge_host synge_cpu synge_cpu_shapes ${cuda})
 endfunction()
 
 function(synge_test name)
@@ -23,7 +23,7 @@ endfunction()
 synge_program(synge-standin synge_standin synge_command)
 # For Python, which looks beside the command.
 add_library(standin_library SHARED)
-target_link_libraries(standin_library PRIVATE synge_host synge_cpu synge_standin)
+target_link_libraries(standin_library PRIVATE synge_host synge_cpu synge_cpu_shapes synge_standin)
 set_target_properties(standin_library PROPERTIES OUTPUT_NAME synge)
 configure_file(../include/synge/synge.h include/synge/synge.h COPYONLY)
 

@@ -1,6 +1,7 @@
 #include "case/case.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "case/mesh.h"
 
@@ -17,6 +18,11 @@ void synge_case_free(synge_case *setup) {
 }
 
 const char *synge_case_text(const synge_case *setup) { return setup->text; }
+
+void case_title_from_folder(synge_case *setup) {
+  const char *slash = strrchr(setup->folder, '/');
+  setup->title = slash ? slash + 1 : setup->folder;
+}
 
 int case_point(const synge_case *setup, const double state[STATE_SIZE], bool four_velocity,
                struct point *point, synge_error *error) {

@@ -104,6 +104,9 @@ struct synge_case {
 
 synge_case *case_retain(synge_case *setup);
 
+/* For a case that has no file. */
+void case_title_from_folder(synge_case *setup);
+
 /* gas_point, within the range of the case's precision. */
 int case_point(const synge_case *setup, const double state[STATE_SIZE], bool four_velocity,
                struct point *point, synge_error *error);

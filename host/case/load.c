@@ -97,7 +97,9 @@ synge_status synge_case_compose(const char *path, const char *const *overrides, 
   const struct additions more = {overrides, override_count, data};
   *result = NULL;
   if (!path) {
-    return parse("\n", 1, "settings", false, more, result, error);
+    TRY(parse("\n", 1, "settings", false, more, result, error));
+    case_title_from_folder(*result);
+    return SYNGE_OK;
   }
   struct stat about;
   const bool missing = stat(path, &about) != 0 && errno == ENOENT;

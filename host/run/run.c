@@ -183,8 +183,7 @@ static synge_status load_case(const char *path, const char *const *overrides, in
     status = (*setup)->arena.failed ? OUT_OF_MEMORY(error) : SYNGE_OK;
   } else if (status ==
              SYNGE_OK) { /* formats 1 and 2 have none, and the default folder is named after it */
-    const char *slash = strrchr((*setup)->folder, '/');
-    (*setup)->title = slash ? slash + 1 : (*setup)->folder;
+    case_title_from_folder(*setup);
   }
   synge_case_free(earlier);
   text_free(&title);

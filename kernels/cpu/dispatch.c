@@ -43,7 +43,11 @@ static bool runs_here(int isa) {
     return false;
   }
 #endif
-  return table[isa][0] != NULL;
+  bool built = false;
+  for (int n = 0; n < COUNT_OF(table[isa]); ++n) {
+    built |= table[isa][n] != NULL;
+  }
+  return built;
 }
 
 int cpu_best_isa(void) {

@@ -1,5 +1,6 @@
 """Initial data from NumPy functions and arrays, as the library's batch functions."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -19,7 +20,8 @@ STATE = FIELDS[:4]
 def _shaped(name: str, values: Any, shape: Shape) -> Array:
     try:
         array = np.asarray(values)
-        if array.dtype.kind in "biuf" and not np.ma.getmask(values).any():
+        masked = isinstance(values, np.ma.MaskedArray) and np.any(values.mask)
+        if array.dtype.kind in "biuf" and not masked:
             return np.broadcast_to(array, shape)
     except ValueError:
         found = getattr(values, "shape", "of a list that does not fit")
@@ -73,7 +75,7 @@ class InitialData:
         return tuple(reversed(found))
 
     def _fill_states(self, x: Any, y: Any, count: int, values: Any, _user: object) -> int:
-        at, rows = (_view(x, 1, count)[0], _view(y, 1, count)[0]), _view(values, len(STATE), count)
+        at, rows = (_view(x, count), _view(y, count)), _view(values, len(STATE), count)
         if callable(self.initial):
             rows[...] = _state("the initial function", _evaluate(self.initial, *at), (count,))
         else:
@@ -82,18 +84,15 @@ class InitialData:
         return 0
 
     def _fill_tracers(self, x: Any, y: Any, count: int, values: Any, _user: object) -> int:
-        at, rows = (
-            (_view(x, 1, count)[0], _view(y, 1, count)[0]),
-            _view(values, len(self.names), count),
-        )
+        at, rows = (_view(x, count), _view(y, count)), _view(values, len(self.names), count)
         for name, data in self.tracers.items():
             found = _evaluate(data, *at) if callable(data) else data[self._cells(*at)]
             rows[self.names.index(name)] = _shaped(f"tracer {name}", found, (count,))
         return 0
 
 
-def _view(pointer: Any, rows: int, count: int) -> Array:
-    return np.frombuffer(library().ffi.buffer(pointer, 8 * rows * count)).reshape(rows, count)
+def _view(pointer: Any, *shape: int) -> Array:
+    return np.frombuffer(library().ffi.buffer(pointer, 8 * math.prod(shape))).reshape(shape)
 
 
 def _evaluate(function: Callable[[Array, Array], object], x: Array, y: Array) -> object:

@@ -4,6 +4,7 @@ import functools
 import os
 import re
 import shutil
+import threading
 import weakref
 from collections.abc import Callable
 from pathlib import Path
@@ -67,9 +68,12 @@ class Library:
         return self.ffi.from_buffer("double[]", array)
 
 
-@functools.cache
+_load, _loading = functools.cache(Library), threading.Lock()
+
+
 def library() -> Library:
-    return Library()
+    with _loading:  # the types of two would not mix
+        return _load()
 
 
 class Relay:

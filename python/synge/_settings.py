@@ -22,9 +22,8 @@ def _word(key: str, value: object) -> str:
         return repr(float(value))
     if isinstance(value, str | os.PathLike) and "\0" not in os.fspath(value):
         return str(os.fspath(value))
-    hint = "; functions and arrays go in `initial` or `tracers`" * (
-        key.startswith(("initial", "tracers"))
-    )
+    is_data = key.startswith(("initial", "tracers"))
+    hint = "; functions and arrays go in `initial` or `tracers`" if is_data else ""
     raise SyngeError(f"{key}: expected a number, a word or a list of them, not {value!r:.60}{hint}")
 
 

@@ -105,7 +105,9 @@ def test_any_number_of_ranks_writes_the_same_files(synge, name):
         return list(found), state_of(found.folder), picture, found.summary, found.history
 
     snapshots, state, picture, summary, history = run(1)
-    for ranks in (2, 3, 4, 6):
+    counts = (2, 3, 4, 6)
+    turn = (list(CASES).index(name) + (synge.backend != "cpu")) % len(counts)
+    for ranks in counts if os.environ.get("SYNGE_THOROUGH") else counts[turn : turn + 1]:
         found = run(ranks)
         for one, other in zip(snapshots, found[0], strict=True):
             assert_same_fields(one, other)

@@ -107,6 +107,15 @@ def test_threads_may_run_cases_side_by_side_and_share_a_solver(tmp_path):
     assert shared.steps == 6
 
 
+def test_threads_may_be_the_first_to_load_the_library(tmp_path):
+    script = """
+import concurrent.futures, synge
+with concurrent.futures.ThreadPoolExecutor(4) as pool:
+    assert len({found.p_star for found in pool.map(synge.exact, ["blast-mild"] * 4)}) == 1
+"""
+    python(tmp_path, "-c", script)
+
+
 def test_a_forked_child_can_solve_and_subnormals_stay(tmp_path):
     script = f"""
 import multiprocessing, synge
