@@ -98,7 +98,8 @@ def nvcc(build: Path, shape: str, *options: str) -> tuple[str, str]:
         sys.exit(f"{build} was configured without CUDA")
     words = [w for w in shlex.split(entry["command"]) if not w.startswith("--gpu-")]
     with tempfile.TemporaryDirectory() as folder:
-        words[words.index("-o") + 1] = f"{folder}/kernels.o"
+        words[words.index("-o") + 1] = f"{folder}/kernels.{'ptx' if '-ptx' in options else 'o'}"
+        words = [w for w in words if w != "-c" or "-ptx" not in options]
         words += [f"--gpu-architecture=compute_{min(MULTIPROCESSORS)}", *options]
         words += ["--keep", f"--keep-dir={folder}", "-DSYNGE_BUDGET"]
         log = subprocess.run(
@@ -113,7 +114,7 @@ def no_fp64_in_single(build: Path) -> bool:
         path.stem.removeprefix("cuda_") for path in build.glob("shapes/cuda_*_single.cu")
     )
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        compiled = list(pool.map(lambda shape: nvcc(build, shape)[1], [*shapes, "1d_fv"]))
+        compiled = list(pool.map(lambda shape: nvcc(build, shape, "-ptx")[1], [*shapes, "1d_fv"]))
     *found, in_double = (
         len(re.findall(r"^\s*[a-z@].*\.f64", ptx, re.MULTILINE)) for ptx in compiled
     )

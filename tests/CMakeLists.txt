@@ -17,7 +17,8 @@ endfunction()
 
 function(synge_test name)
   add_test(NAME ${name} COMMAND ${ARGN})
-  set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900)
+  set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900
+                       ENVIRONMENT LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp)
 endfunction()
 
 synge_program(synge-standin synge_standin synge_command)
@@ -67,6 +68,10 @@ elseif(SYNGE_SANITIZE)
              scheme.precision=single run.backend=cuda output.dir=wedge --force)
   synge_test(wedge.cpu synge-standin resume wedge time.max_steps=4 run.backend=cpu)
   set_tests_properties(wedge.cpu PROPERTIES DEPENDS wedge.standin)
+  synge_test(single.standin synge-standin run mosaic "mesh.cells=35 5" time.max_steps=1
+             scheme.precision=single run.backend=cuda output.dir=mosaic --force)
+  synge_test(single.cpu synge-standin resume mosaic time.max_steps=2 run.backend=cpu)
+  set_tests_properties(single.cpu PROPERTIES DEPENDS single.standin)
   synge_test(planted_overread test_standin overread)
   set_tests_properties(planted_overread PROPERTIES PASS_REGULAR_EXPRESSION "AddressSanitizer")
   return()

@@ -13,7 +13,9 @@
   SHAPES_IN(each, double, 1) SHAPES_IN(each, double, 2) \
   SHAPES_IN(each, float, 1) SHAPES_IN(each, float, 2)
 /* clang-format on */
-#define DECLARE(...) template <> const cuda_launches *launches_for<__VA_ARGS__>();
+/* Weak, so those that a sanitizer build leaves out are null. */
+#define DECLARE(...)                                                                               \
+  template <> __attribute__((weak)) const cuda_launches *launches_for<__VA_ARGS__>();
 #define ADDRESS(...) launches_for<__VA_ARGS__>,
 
 EACH_SHAPE(DECLARE)
@@ -107,6 +109,9 @@ synge_status start(cuda_backend *cuda, synge_error *error) {
 synge_status cuda_open(const backend_options *options, backend **result, synge_error *error) {
   cudaDeviceProp properties;
   TRY(probe_device(options->device, &properties, error));
+  if (!shapes[kernel_number(options)]) {
+    return RAISE(error, SYNGE_FAILED, "this build lacks the CUDA kernels of that scheme");
+  }
   auto *cuda = static_cast<cuda_backend *>(std::calloc(1, sizeof(cuda_backend)));
   if (!cuda) {
     return OUT_OF_MEMORY(error);
