@@ -78,6 +78,7 @@ struct synge_case {
 
   int initial;
   bool four_velocity; /* in all states and formulas */
+  bool supplied_four; /* in those of `supplied` */
   bool exact;
   double states[2][2][STATE_SIZE]; /* [north][east], around `at` */
   double at[MAX_DIMENSIONS];
@@ -86,7 +87,6 @@ struct synge_case {
   synge_initial_function callback;
   void *user;
   synge_initial_data supplied;
-  bool supplied_four; /* its velocities are four-velocities */
 
   struct case_side sides[MAX_SIDES];
 

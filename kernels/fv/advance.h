@@ -13,13 +13,13 @@
 INLINE mask combine(const struct march *march, int c, const real u[VARIABLES],
                     const real base[VARIABLES], const real rates[VARIABLES], scalar base_weight,
                     scalar rate_weight, real result[VARIABLES]) {
-  const struct problem *problem = march->problem;
   UNROLL for (int v = 0; v < VARIABLES; ++v) {
     result[v] = stage_value(u[v], base[v], base_weight, rates[v], rate_weight);
   }
-  if (!MAPPED || problem->geometry == GEOMETRY_CARTESIAN || rate_weight == 0) {
+  if (!MAPPED || march->problem->geometry == GEOMETRY_CARTESIAN || rate_weight == 0) {
     return first_lanes(0);
   }
+  const struct problem *problem = march->problem;
   return restrain(&problem->gas, parameter(problem->relaxed_bound), problem->geometry, u,
                   &row_footing(march, c)->hold, lanes_within(march, c, 0), result);
 }
