@@ -41,6 +41,14 @@ def test_it_follows_double(fast_synge, case, method):
     assert 0 < abs(single[-1].rho - double[-1].rho).mean() < 2e-3 * double[-1].rho.mean()
 
 
+@each_method
+def test_a_blast_from_rest_starts_as_in_double(fast_synge, method):
+    """Before the flow can amplify round-off, a larger difference means another scheme."""
+    case = ["blast-mild", "initial.right=1 0 0 1e-3", "time.max_steps=3", method]
+    double, single = fast_synge.run(*case, out="a"), fast_synge.run(*case, SINGLE)
+    np.testing.assert_allclose(single[-1].rho, double[-1].rho, rtol=1e-4)
+
+
 @each_scheme
 def test_totals_symmetry_and_threads_hold(synge, scheme):
     case = ["quadrants", "mesh.cells=35 35", "boundary.all=periodic", *scheme, SINGLE, steps(synge)]
