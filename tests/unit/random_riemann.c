@@ -129,6 +129,7 @@ static void all_finish(int dimensions, bool single, bool curved) {
     synge_status status = synge_solver_advance(solver, 0.4, &last_error);
     THEN(status, synge_solver_diagnose(solver, &now, &last_error));
     if (solver->out_of_range && outgrows_floats(&text)) {
+      printf("; problem %d in %dD%s outgrew floats\n", n, dimensions, curved ? ", curved," : "");
       ++stopped;
     } else if (status != SYNGE_OK || !(now.min_rho > 0 && now.min_p > 0 && now.density_margin > 0 &&
                                        kept_the_bound(solver, &now, roundoff))) {
