@@ -55,6 +55,7 @@ INLINE real slowness(int kind, const struct gas *gas, const struct march *march,
   const real dm =
       scaled(root(front.norm) * dE, 1e-3, magnitude(front.momentum[0] - front.momentum[1]));
   const real ratio = magnitude(momentum) * dE / (inertia * dm);
+  /* Two gases at rest give 0/0, which clamp_unit takes to 0. */
   return choose(exact ? equal(low_p, high_p) : both(level, equal(dm, splat(0))), splat(1),
                 clamp_unit(ratio - 0.5f));
 }
