@@ -34,7 +34,7 @@ static void add_state(struct text *text, const struct gas *gas, bool single, boo
   text_add(text, "%s = %.17g %.17g %.17g %.17g\n", key, state[0], state[1], state[2], state[3]);
 }
 
-enum { DG_DEFAULTS, ANY_DG, VOLUMES, CURVED };
+enum { DG_DEFAULTS, ANY_DG, VOLUMES, CURVED, EMPTYING };
 
 static void write_problem(struct text *text, int dimensions, int kind_of_scheme, bool single) {
   const char *const keys[] = {"left", "right", "ne", "nw", "sw", "se"}, *const sides[] = {
@@ -46,8 +46,8 @@ static void write_problem(struct text *text, int dimensions, int kind_of_scheme,
   const int columns = dimensions == 1 ? 20 + pick(30) : 10 + pick(8), rows = 10 + pick(8);
   text_add(text, dimensions == 1 ? "[mesh]\ncells = %d\n" : "[mesh]\ncells = %d %d\n", columns,
            rows);
-  const bool spherical = kind_of_scheme == CURVED && pick(2);
-  if (kind_of_scheme == CURVED) {
+  const bool curved = kind_of_scheme >= CURVED, spherical = curved && pick(2);
+  if (curved) {
     text_add(text, "geometry = %s\nx_spacing = %.17g\n", spherical ? "spherical" : "cylindrical",
              pick(2) ? 1 : uniform(0.95, 1.05));
   }
@@ -69,13 +69,13 @@ static void write_problem(struct text *text, int dimensions, int kind_of_scheme,
     text_add(text, "stepper = %s\n", stepper_names[pick(2) ? STEPPER_MULTISTEP : pick(STEPPERS)]);
   }
   text_add(text, "[time]\nend = 0.4\n[boundary]\nall = %s\n[initial]\nvelocity = four\n",
-           sides[pick(kind_of_scheme == CURVED ? 3 : 4)]);
+           sides[pick(curved ? 3 : 4)]);
   const double x = uniform(0.3, 0.7), y = uniform(0.3, 0.7);
   text_add(text,
            dimensions == 1 ? "type = riemann\nat = %.17g\n"
                            : "type = quadrants\nat = %.17g %.17g\n",
            x, y);
-  /* Gas that leaves the axis empties it faster than floats can follow. */
+  /* Gas that leaves the axis empties it faster than floats can follow, so it has its own test. */
   for (int n = dimensions == 1 ? 0 : 2; n < (dimensions == 1 ? 2 : 6); ++n) {
     add_state(text, &gas, single, spherical && dimensions == 1, single && kind_of_scheme == CURVED,
               keys[n]);
@@ -87,26 +87,38 @@ static bool kept_the_bound(synge_solver *solver, const synge_diagnostics *now, d
   return solver->setup->scheme.bound != BOUND_MEANS || now->mean_entropy_margin > -roundoff;
 }
 
-/* The largest E/q among the means. */
-static double coldness(synge_solver *solver) {
+struct extremes {
+  double coldness, heat, thinness; /* the largest E/q, E/D and 1/D among the means */
+};
+
+static struct extremes extremes(synge_solver *solver) {
   const int size = coefficient_count(solver->setup);
-  double *modes = read_modes(solver), largest = 0;
+  double *modes = read_modes(solver);
+  struct extremes largest = {0};
   for (int64_t cell = 0; cell < solver->block.cells[0] * solver->block.cells[1]; ++cell) {
     double mean[VARIABLES];
     for (int v = 0; v < VARIABLES; ++v) {
       mean[v] = modes[cell * size + v * size / VARIABLES];
     }
-    largest = fmax(largest, mean[ENERGY] / thermal_energy(mean));
+    largest.coldness = fmax(largest.coldness, mean[ENERGY] / thermal_energy(mean));
+    largest.heat = fmax(largest.heat, mean[ENERGY] / mean[MASS]);
+    largest.thinness = fmax(largest.thinness, 1 / mean[MASS]);
   }
   free(modes);
   return largest;
 }
 
+static double coldness(synge_solver *solver) { return extremes(solver).coldness; }
+
+static synge_solver *in_double(struct text *text) {
+  memcpy(strstr(text->data, "single"), "double", strlen("double"));
+  return create_on(backend_name, text->data);
+}
+
 /* Converging or rarefying gas can pass a Lorentz factor of 500. Floats may then stop, if doubles
  * confirm it. */
 static bool outgrows_floats(struct text *text) {
-  memcpy(strstr(text->data, "single"), "double", strlen("double"));
-  synge_solver *solver = create_on(backend_name, text->data);
+  synge_solver *solver = in_double(text);
   bool outgrown = false;
   while (!outgrown && solver->time < 0.4) {
     assert_ok(synge_solver_step(solver, 1, &last_error));
@@ -157,11 +169,60 @@ static void problems_beside_the_axis_and_the_origin(void **state) {
   }
 }
 
+/* Whether doubles come within a factor of four of any limit of floats that count in `unit`. The two
+ * part there, as the least q/E leaves floats one digit of the pressure. */
+static bool empties_in_double(struct text *text, double unit) {
+  synge_solver *solver = in_double(text);
+  bool near = false;
+  while (!near && solver->time < 0.4) {
+    synge_diagnostics now;
+    assert_ok(synge_solver_step(solver, 1, &last_error));
+    assert_ok(synge_solver_diagnose(solver, &now, &last_error));
+    const struct extremes largest = extremes(solver);
+    near = now.energy_margin < 4 * SINGLE_LEAST_THERMAL_SHARE ||
+           4 * largest.heat > SINGLE_MOST_HEAT || 4 * unit * SINGLE_LEAST_D * largest.thinness > 1;
+  }
+  synge_solver_free(solver);
+  return near;
+}
+
+static void floats_that_empty_the_axis_keep_the_bound_or_stop(void **state) {
+  (void)state;
+  int stopped = 0;
+  const int count = (counts[0] + counts[1]) / 3;
+  for (int n = 0; n < count; ++n) {
+    struct text text = {0};
+    const int dimensions = n < counts[0] / 3 ? 1 : 2;
+    seed_random(100000 * dimensions + n);
+    write_problem(&text, dimensions, EMPTYING, true);
+    synge_solver *solver = create_on(backend_name, text_string(&text));
+    synge_diagnostics now = {0};
+    synge_status status = synge_solver_advance(solver, 0.4, &last_error);
+    THEN(status, synge_solver_diagnose(solver, &now, &last_error));
+    stopped += status != SYNGE_OK;
+    /* The gas cools as it leaves, so its round-off goes with the least q/E of the whole run. */
+    const bool right = status == SYNGE_OK
+                           ? now.min_rho > 0 && now.min_p > 0 &&
+                                 kept_the_bound(solver, &now, 200 * FLT_EPSILON / now.energy_margin)
+                           : solver->out_of_range && empties_in_double(&text, solver->problem.unit);
+    if (!right) {
+      fail_msg("problem %d:\n%s", n, text.data);
+    }
+    synge_solver_free(solver);
+    text_free(&text);
+  }
+  printf("; %d of %d outgrew floats\n", stopped, count);
+  assert_in_range(stopped, 0, 1 + count / 3);
+}
+
 int main(int argc, char **argv) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(problems_in_1d),
-                                     cmocka_unit_test(problems_in_2d),
-                                     cmocka_unit_test(floats_in_1d), cmocka_unit_test(floats_in_2d),
-                                     cmocka_unit_test(problems_beside_the_axis_and_the_origin)};
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(problems_in_1d),
+      cmocka_unit_test(problems_in_2d),
+      cmocka_unit_test(floats_in_1d),
+      cmocka_unit_test(floats_in_2d),
+      cmocka_unit_test(problems_beside_the_axis_and_the_origin),
+      cmocka_unit_test(floats_that_empty_the_axis_keep_the_bound_or_stop)};
   choose_backend(argc, argv);
   for (int n = 2; n < MIN(argc, 4); ++n) {
     counts[n - 2] = (int)strtol(argv[n], NULL, 10);
