@@ -3,6 +3,7 @@
 Each speed is the median of rounds in which the two alternate.
 """
 
+import re
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,7 +14,7 @@ from problems import SHOCKS, Stripes
 from report import arguments, print_table, verdict
 from speed import cost, ratio
 
-from synge import Command, Run
+from synge import Command, Run, SyngeError
 
 SINGLE = "scheme.precision=single"
 METHODS = {"dg": 64, "fv": 128}  # with the cells along x for the errors
@@ -54,22 +55,30 @@ def errors(synge: Command, folder: Path, store: Path) -> Iterator[list[str]]:
             yield [name, method, f"{wide:.3e}", f"{narrow / wide - 1:+.2%}", met, *drifts]
 
 
+def beyond_floats(synge: Command, case: str) -> bool:
+    try:
+        synge("check", case, SINGLE)
+    except SyngeError as error:
+        if "single precision cannot hold" not in str(error):
+            raise
+        return True
+    return False
+
+
 def worth_of_tau(synge: Command, folder: Path) -> Iterator[list[str]]:
-    """Floats resolve q against the energy that they store: E, or E − D."""
-    for case in (
-        "blast-mild",
-        "blast-strong",
-        "collision",
-        "wall-shock",
-        "cylindrical-blast",
-        "slab-jet",
-    ):
+    """Floats resolve q against the energy that they store, so E − D might admit what E refuses."""
+    cases = [case["name"] for case in synge("cases")["cases"]]
+    refused = [case for case in cases if beyond_floats(synge, case)]
+    for case in refused:
         first = synge.run(case, folder / "tau", "time.max_steps=0", "output.picture=none")[0]
         rho, p, lorentz = first.rho, first.p, first.lorentz
-        # In cold gas q is 3p/2, for any gas here but to a factor of two.
-        energy = (rho + 2.5 * p) * lorentz**2 - p
-        shares = [np.min(1.5 * p / stored) for stored in (energy, energy - rho * lorentz)]
-        yield [case, *(f"{share:.0e}" for share in shares)]
+        named = re.search(r"^gamma = (.*)", first.case, re.MULTILINE)
+        gamma = float(named[1]) if named else 5 / 3  # that of every other gas, when cold
+        inertia = (rho + gamma / (gamma - 1) * p) * lorentz**2
+        mass, energy = rho * lorentz, inertia - p
+        heat = energy - np.hypot(mass, inertia * np.hypot(first.vx, first.vy))
+        yield [case, *(f"{np.min(heat / stored):.0e}" for stored in (energy, energy - mass))]
+    yield [f"the other {len(cases) - len(refused)}", "1e-05 or more", ""]
 
 
 def main() -> None:
