@@ -82,9 +82,11 @@ static void write_problem(struct text *text, int dimensions, int kind_of_scheme,
   }
 }
 
-/* Whether the blend has kept every mean at the bound, but for round-off. */
-static bool kept_the_bound(synge_solver *solver, const synge_diagnostics *now, double roundoff) {
-  return solver->setup->scheme.bound != BOUND_MEANS || now->mean_entropy_margin > -roundoff;
+/* Whether the gas is admissible, and the blend has kept every mean at the bound but for round-off.
+ */
+static bool passes_audit(synge_solver *solver, const synge_diagnostics *now, double roundoff) {
+  return now->min_rho > 0 && now->min_p > 0 && now->density_margin > 0 &&
+         (solver->setup->scheme.bound != BOUND_MEANS || now->mean_entropy_margin > -roundoff);
 }
 
 struct extremes {
@@ -143,8 +145,7 @@ static void all_finish(int dimensions, bool single, bool curved) {
     if (solver->out_of_range && outgrows_floats(&text)) {
       printf("; problem %d in %dD%s outgrew floats\n", n, dimensions, curved ? ", curved," : "");
       ++stopped;
-    } else if (status != SYNGE_OK || !(now.min_rho > 0 && now.min_p > 0 && now.density_margin > 0 &&
-                                       kept_the_bound(solver, &now, roundoff))) {
+    } else if (status != SYNGE_OK || !passes_audit(solver, &now, roundoff)) {
       printf("; problem %d: %s\n%s\n", n,
              status == SYNGE_OK ? "the audit failed" : last_error.message, text.data);
       ++failures;
@@ -202,8 +203,7 @@ static void floats_that_empty_the_axis_keep_the_bound_or_stop(void **state) {
     stopped += status != SYNGE_OK;
     /* The gas cools as it leaves, so its round-off goes with the least q/E of the whole run. */
     const bool right = status == SYNGE_OK
-                           ? now.min_rho > 0 && now.min_p > 0 &&
-                                 kept_the_bound(solver, &now, 200 * FLT_EPSILON / now.energy_margin)
+                           ? passes_audit(solver, &now, 200 * FLT_EPSILON / now.energy_margin)
                            : solver->out_of_range && empties_in_double(&text, solver->problem.unit);
     if (!right) {
       fail_msg("problem %d:\n%s", n, text.data);
